@@ -1,0 +1,1 @@
+export { hubFields as fields, hubSections as sections } from "../../src/hub/settings";

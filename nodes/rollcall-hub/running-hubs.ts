@@ -1,0 +1,68 @@
+import type { NodeAPI } from "node-red";
+import { Hub, type HubOptions } from "../../src/hub/hub";
+
+/** How long a hub waits for its node after a Deploy whose flows never start, as with a missing node type. */
+const ORPHAN_MS = 10_000;
+
+interface Running {
+  readonly hub: Hub;
+  readonly identity: string;
+  /** Set while a Deploy has closed its node and not yet made the next. */
+  orphaned?: NodeJS.Timeout;
+}
+
+/** Keeps each hub alive while a Deploy replaces its config node, so that ports, relays and clients notice nothing. */
+export class RunningHubs {
+  private readonly running = new Map<string, Running>();
+  private stopping: Promise<unknown> = Promise.resolve();
+  private startedFlows: unknown;
+  private deploying = false;
+
+  constructor(events: NodeAPI["events"]) {
+    // A close handler cannot tell a Deploy from a shutdown. But a Deploy swaps in the new flows before it
+    // stops the old ones, and a shutdown stops the same flows that were started.
+    events.on("flows:starting", ({ config }: { config: unknown }) => {
+      this.startedFlows = config;
+    });
+    events.on("flows:stopping", ({ config }: { config: unknown }) => {
+      this.deploying = config !== this.startedFlows;
+    });
+    events.on("flows:started", () => {
+      for (const [id, { orphaned }] of this.running) if (orphaned) void this.stop(id);
+    });
+  }
+
+  get hubs(): ReadonlyMap<string, Hub> {
+    return new Map([...this.running].map(([id, { hub }]) => [id, hub]));
+  }
+
+  acquire(id: string, options: HubOptions): Hub {
+    const identity = JSON.stringify([options.hubId, options.dataDir]);
+    const kept = this.running.get(id);
+    if (kept?.identity === identity) {
+      clearTimeout(kept.orphaned);
+      kept.orphaned = undefined;
+      return kept.hub;
+    }
+    void this.stop(id);
+    const hub = new Hub({ ...options, startAfter: this.stopping });
+    this.running.set(id, { hub, identity });
+    return hub;
+  }
+
+  async release(id: string, removed: boolean): Promise<void> {
+    const kept = this.running.get(id);
+    if (removed || !this.deploying || !kept) return this.stop(id);
+    kept.orphaned = setTimeout(() => void this.stop(id), ORPHAN_MS);
+  }
+
+  private async stop(id: string): Promise<void> {
+    const kept = this.running.get(id);
+    if (!kept) return;
+    this.running.delete(id);
+    clearTimeout(kept.orphaned);
+    const stopped = kept.hub.stop();
+    this.stopping = Promise.all([this.stopping, stopped]).then(() => {});
+    await stopped;
+  }
+}

@@ -1,0 +1,55 @@
+import { selectComponents, selects } from "../../src/model/select";
+import type { Reading, Station } from "../../src/model/station";
+import { Thinning } from "../../src/model/thinning";
+import { formatValue } from "../../src/model/values";
+import type { Values } from "../../src/settings/fields";
+import type { NodeParts } from "./define-node";
+import { absence, onPresence, simulatedMark, withTrouble } from "./presence";
+import type { readingFields } from "./reading-fields";
+import { type Status, status } from "./status";
+
+/** `usb-sensor-in` and `station-in`: the same node over different stations. */
+export function emitReadings(
+  { node, hub, settings, line, keep }: NodeParts<Values<typeof readingFields>>,
+  covers: (station: Station) => boolean,
+): void {
+  const thinning = new Thinning(settings);
+  let latest: Reading | undefined;
+
+  function currentStatus(): Status {
+    if (latest?.component.station.presence === "online") {
+      const { station, description } = latest.component;
+      const text = formatValue(latest.value, description.units).slice(0, 40) + simulatedMark(station);
+      return withTrouble(hub, status.ok(text));
+    }
+    const stations = selectComponents(hub.registry, settings).map(({ station }) => station);
+    return absence(hub, stations.filter(covers)) ?? withTrouble(hub, status.busy("waiting for a reading"));
+  }
+
+  keep(
+    hub.registry.on("reading", (reading) => {
+      const { component, value, time } = reading;
+      const { station } = component;
+      if (!covers(station) || !selects(settings, component)) return;
+      latest = reading;
+      line.show(currentStatus);
+      if (!thinning.passes(reading)) return;
+      const message = {
+        topic: `${station.id}/${component.id}`,
+        payload: typeof value === "object" ? [...value] : value,
+        station: station.id,
+        component: component.id,
+        units: component.description.units,
+        time,
+      };
+      node.send(station.description.simulated ? Object.assign(message, { simulated: true }) : message);
+    }),
+  );
+  keep(
+    hub.registry.on("joined", (station) => {
+      for (const component of station.components.values()) thinning.forget(component);
+    }),
+  );
+  keep(onPresence(hub, () => line.show(currentStatus)));
+  line.show(currentStatus);
+}

@@ -1,0 +1,1 @@
+// Bundles the dashboard into dist/.

@@ -1,0 +1,52 @@
+// Builds dist/: the library and the nodes with tsc; each node's editor page and the dashboard with esbuild.
+const { spawnSync } = require("node:child_process");
+const fs = require("node:fs");
+const { join, dirname } = require("node:path");
+const { buildSync } = require("esbuild");
+
+const root = join(__dirname, "..");
+const dist = join(root, "dist");
+
+function compile() {
+  const tsc = join(dirname(require.resolve("typescript/package.json")), "bin/tsc");
+  const { status } = spawnSync(process.execPath, [tsc], { cwd: root, stdio: "inherit" });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function bundle(entry) {
+  const { outputFiles } = buildSync({
+    entryPoints: [entry],
+    absWorkingDir: root,
+    bundle: true,
+    write: false,
+    target: "es2022",
+  });
+  return outputFiles[0].text;
+}
+
+/** Node-RED wants one HTML file beside each node, and looks for its icons and locales there too. */
+function buildNode(type) {
+  const source = join(root, "nodes", type);
+  const target = join(dist, "nodes", type);
+  const { renderForm } = require(join(dist, "nodes/shared/form.js"));
+  const form = renderForm(type, require(join(target, "fields.js")));
+  const script = bundle(join(source, "editor.ts"));
+  const page = [
+    `<script type="text/javascript">\n${script}</script>`,
+    `<script type="text/html" data-template-name="${type}">\n${form}\n</script>`,
+  ];
+  const style = join(source, "editor.css");
+  if (fs.existsSync(style)) page.push(`<style>\n${fs.readFileSync(style, "utf8")}</style>`);
+  fs.writeFileSync(join(target, "node.html"), `${page.join("\n")}\n`);
+  fs.cpSync(join(source, "locales"), join(target, "locales"), { recursive: true });
+  const icon = /icon: "([\w-]+\.svg)"/.exec(script)?.[1];
+  if (icon) fs.cpSync(join(root, "icons", icon), join(target, "icons", icon));
+}
+
+fs.rmSync(dist, { recursive: true, force: true });
+compile();
+for (const type of Object.keys(require("../package.json")["node-red"].nodes)) {
+  if (fs.existsSync(join(root, "nodes", type, "editor.ts"))) buildNode(type);
+}
+require("./build-dashboard.js");
+fs.chmodSync(join(dist, "src/cli/main.js"), 0o755);

@@ -1,0 +1,5 @@
+import type { Values } from "../settings/fields";
+
+export const historyFields = {};
+
+export type HistorySettings = Values<typeof historyFields>;

@@ -1,0 +1,160 @@
+import { randomBytes } from "node:crypto";
+import { hostname } from "node:os";
+import { join, resolve } from "node:path";
+import { Boards } from "../boards/boards";
+import { History } from "../history/history";
+import { InfluxExport } from "../history/influx-export";
+import { Lan } from "../lan/lan";
+import { Commands } from "../model/commands";
+import { Failure, messageOf } from "../model/failure";
+import { Health, type Log } from "../model/health";
+import { slug } from "../model/names";
+import type { Context, Memory, Part } from "../model/part";
+import { Registry } from "../model/registry";
+import { Safeguards } from "../model/safeguards";
+import { EmbeddedBroker } from "../mqtt/broker/embedded-broker";
+import { HubLink } from "../mqtt/client/hub-link";
+import { Network } from "../mqtt/network";
+import { Outbox } from "../mqtt/outbox/outbox";
+import { readField } from "../settings/fields";
+import { Store } from "../store/store";
+import { Web } from "../web/web";
+import { Configuration } from "./configuration";
+import { MemoryFile } from "./memory-file";
+import { type HubSettings, identityFields } from "./settings";
+
+export interface HubOptions {
+  /** The folder for everything that this hub stores. */
+  readonly dataDir: string;
+  /** Made once from the host name, and stored, unless given. */
+  readonly hubId?: string;
+  readonly log?: Log;
+  /** Nothing is opened until this settles: an earlier hub may still hold the ports. */
+  readonly startAfter?: Promise<unknown>;
+}
+
+/** The one place where sources and faces are put together around the registry. */
+export class Hub implements Context {
+  readonly hubId: string;
+  readonly dataDir: string;
+  readonly health: Health;
+  readonly memory: MemoryFile;
+  readonly registry: Registry;
+  readonly commands: Commands;
+  readonly safeguards: Safeguards;
+
+  readonly store: Store;
+  readonly broker: EmbeddedBroker;
+  readonly link: HubLink;
+  readonly outbox: Outbox;
+
+  readonly boards: Boards;
+  readonly lan: Lan;
+  readonly network: Network;
+  readonly history: History;
+  readonly web: Web;
+
+  private readonly configuration: Configuration;
+  private readonly parts: readonly Part<HubSettings>[];
+  private work: Promise<unknown>;
+  private stopped = false;
+
+  constructor(options: HubOptions) {
+    this.dataDir = resolve(options.dataDir);
+    this.health = new Health(options.log ?? console);
+    this.memory = new MemoryFile(join(this.dataDir, "hub.json"), this.health);
+    this.hubId = readField("hubId", identityFields.hubId, options.hubId) || storedHubId(this.memory);
+    this.configuration = new Configuration(this.memory, this.health);
+    this.work = options.startAfter ?? Promise.resolve();
+
+    this.registry = new Registry(this.health);
+    this.commands = new Commands(this.registry, this.health);
+    this.safeguards = new Safeguards(this);
+
+    this.store = new Store(this);
+    this.broker = new EmbeddedBroker(this);
+    this.link = new HubLink(this, this.broker);
+    this.outbox = new Outbox(this, this.link, this.store);
+
+    this.boards = new Boards(this);
+    this.lan = new Lan(this);
+    this.network = new Network(this, this.link, this.outbox);
+    this.history = new History(this, this.store);
+    const influx = new InfluxExport(this, this.store);
+    this.web = new Web(this, {
+      ports: this.boards,
+      history: this.history,
+      config: { shown: () => this.shownSettings(), change: (patch) => this.change(patch) },
+      rollCall: (waitMs) => this.network.rollCall(waitMs),
+    });
+
+    // Started in this order and stopped in reverse: relays go off first, while there is still someone to tell.
+    const services = [this.store, this.broker, this.link, this.outbox];
+    this.parts = [...services, this.history, influx, this.network, this.web, this.lan, this.boards];
+  }
+
+  /** Starts the hub, or brings it in line with new settings. A missing setting takes its default. */
+  configure(settings: Partial<HubSettings> = {}): Promise<void> {
+    this.configuration.set(settings);
+    return this.apply();
+  }
+
+  /** Switches every local output off, says goodbye and closes everything. A stopped hub stays stopped. */
+  stop(): Promise<void> {
+    if (this.stopped) return this.inTurn(async () => {});
+    this.stopped = true;
+    return this.inTurn(async () => {
+      await this.safeguards.stop();
+      for (const part of this.parts.toReversed()) await this.guarded(part, () => part.stop());
+      this.registry.stop();
+      await this.memory.close();
+    });
+  }
+
+  private shownSettings(): Record<string, unknown> {
+    return { ...this.configuration.shown(), hubId: this.hubId };
+  }
+
+  private async change(patch: Record<string, unknown>): Promise<void> {
+    if (this.stopped) throw new Failure("This hub has stopped.", "stopped");
+    this.configuration.change(patch, this.shownSettings());
+    await this.apply();
+  }
+
+  private apply(): Promise<void> {
+    return this.inTurn(async () => {
+      const settings = this.configuration.current;
+      this.registry.expiry = settings.expiry;
+      for (const part of this.parts) {
+        if (!this.stopped) await this.guarded(part, () => part.configure(settings));
+      }
+    });
+  }
+
+  private inTurn(job: () => Promise<void>): Promise<void> {
+    const done = this.work.then(job, job);
+    this.work = done;
+    return done;
+  }
+
+  /** One part's failure never keeps the others from starting or stopping. */
+  private async guarded(part: Part<HubSettings>, step: () => void | Promise<void>): Promise<void> {
+    const name = part.constructor.name;
+    try {
+      await step();
+      this.health.clear(`part:${name}`);
+    } catch (error) {
+      const message = `${name} failed: ${messageOf(error)}`;
+      this.health.report(`part:${name}`, { level: "error", status: `${name} failed`, message });
+    }
+  }
+}
+
+/** The random end keeps apart two hubs on one host, and two hosts that are both called raspberrypi. */
+function storedHubId(memory: Memory): string {
+  const stored = memory.get("hubId");
+  if (typeof stored === "string" && stored) return stored;
+  const made = `${slug(hostname().split(".")[0] ?? "", 32) || "hub"}-${randomBytes(2).toString("hex")}`;
+  memory.set("hubId", made);
+  return made;
+}

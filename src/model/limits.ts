@@ -1,0 +1,10 @@
+/** Input above one of these is refused at once, counted and reported once. */
+export const LIMITS = {
+  serialLineBytes: 1024,
+  stationPayloadBytes: 256 * 1024,
+  httpBodyBytes: 64 * 1024,
+  componentsPerStation: 256,
+  stations: 50_000,
+  /** Ids and display names. */
+  nameLength: 128,
+} as const;

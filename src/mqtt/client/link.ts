@@ -1,0 +1,40 @@
+import type { Cancel } from "../../model/time";
+
+export type Qos = 0 | 1 | 2;
+
+export interface PublishOptions {
+  readonly qos: Qos;
+  readonly retain?: boolean;
+}
+
+export interface Message {
+  readonly topic: string;
+  readonly payload: Buffer;
+  readonly qos: Qos;
+  /** True only where the broker replays it from its store: no sign of life, and never a command. */
+  readonly retained: boolean;
+}
+
+/** The hub's connection to its broker, as the conventions, the outbox and the station source use it. */
+export interface Link {
+  readonly connected: boolean;
+  /** `up` fires after every connect, once the broker has taken the subscriptions. */
+  on(event: "up" | "down", listener: () => void): Cancel;
+  /**
+   * Sends now, in order, or returns false: nothing is kept for, or sent again on, a later connection.
+   * After true, `onSettled` is called once: true at the broker's acknowledgement (at QoS 0, when written),
+   * false if the connection ends first. A topic or size that would get the client thrown off throws a `Failure`.
+   */
+  publish(
+    topic: string,
+    payload: string | Buffer,
+    options: PublishOptions,
+    onSettled?: (delivered: boolean) => void,
+  ): boolean;
+  /**
+   * Holds over reconnects. Several listeners may share one filter, but different filters must not overlap,
+   * or a broker may deliver a message twice. The hub's own messages come back only where the protocol cannot
+   * prevent it (MQTT 3 on an external broker), so listeners must tolerate both.
+   */
+  subscribe(filter: string, qos: Qos, listener: (message: Message) => void): Cancel;
+}
