@@ -20,6 +20,7 @@ import { readField } from "../settings/fields";
 import { Store } from "../store/store";
 import { Web } from "../web/web";
 import { Configuration } from "./configuration";
+import { Guests } from "./guests";
 import { MemoryFile } from "./memory-file";
 import { type HubSettings, identityFields } from "./settings";
 
@@ -42,6 +43,7 @@ export class Hub implements Context {
   readonly registry: Registry;
   readonly commands: Commands;
   readonly safeguards: Safeguards;
+  readonly guests: Guests;
 
   readonly store: Store;
   readonly broker: EmbeddedBroker;
@@ -70,6 +72,7 @@ export class Hub implements Context {
     this.registry = new Registry(this.health);
     this.commands = new Commands(this.registry, this.health);
     this.safeguards = new Safeguards(this);
+    this.guests = new Guests(this.health.log);
 
     this.store = new Store(this);
     this.broker = new EmbeddedBroker(this);
@@ -88,7 +91,7 @@ export class Hub implements Context {
       rollCall: (waitMs) => this.network.rollCall(waitMs),
     });
 
-    // Started in this order and stopped in reverse: relays go off first, while there is still someone to tell.
+    // Started in this order, and stopped in reverse.
     const services = [this.store, this.broker, this.link, this.outbox];
     this.parts = [...services, this.history, influx, this.network, this.web, this.lan, this.boards];
   }
@@ -104,7 +107,9 @@ export class Hub implements Context {
     if (this.stopped) return this.inTurn(async () => {});
     this.stopped = true;
     return this.inTurn(async () => {
-      await this.safeguards.stop();
+      // Relays go off first, while there is still someone to tell.
+      const boardsOff = this.guarded(this.boards, () => this.boards.stop());
+      await Promise.all([boardsOff, this.safeguards.stop(), this.guests.stop()]);
       for (const part of this.parts.toReversed()) await this.guarded(part, () => part.stop());
       this.registry.stop();
       await this.memory.close();

@@ -1,0 +1,45 @@
+import { messageOf } from "../model/failure";
+import type { Log } from "../model/health";
+
+export interface Guest {
+  stop(): void | Promise<void>;
+}
+
+/** Long enough for a Deploy to make the node again. */
+const GRACE_MS = 3000;
+
+/** What nodes bring to a hub, such as a camera. The hub holds it, so that it outlasts a Deploy. */
+export class Guests {
+  private readonly kept = new Map<string, { guest: Guest; leaving?: NodeJS.Timeout }>();
+
+  constructor(private readonly log: Log) {}
+
+  /** The guest kept under `key`, or a new one. A key always stands for the same kind of guest. */
+  acquire<T extends Guest>(key: string, make: () => T): T {
+    const entry = this.kept.get(key) ?? { guest: make() };
+    clearTimeout(entry.leaving);
+    this.kept.set(key, entry);
+    return entry.guest as T;
+  }
+
+  /** Stops it `now`, or else unless it is acquired again soon. */
+  async release(key: string, now: boolean): Promise<void> {
+    const entry = this.kept.get(key);
+    if (!entry) return;
+    clearTimeout(entry.leaving);
+    if (!now) {
+      entry.leaving = setTimeout(() => void this.release(key, true), GRACE_MS);
+      return;
+    }
+    this.kept.delete(key);
+    try {
+      await entry.guest.stop();
+    } catch (error) {
+      this.log.error(messageOf(error));
+    }
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([...this.kept.keys()].map((key) => this.release(key, true)));
+  }
+}
