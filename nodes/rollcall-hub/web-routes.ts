@@ -1,10 +1,71 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import type { NodeAPI } from "node-red";
 import type { Hub } from "../../src/hub/hub";
+import { isRecord } from "../../src/model/values";
+import { setSafeHeaders } from "../../src/web/answer";
+import { declaresTooMuch, notJson, tooLarge } from "../../src/web/http/body";
+import { redirect, responseOn, sendError } from "../../src/web/http/respond";
+import { basePathOf, hubAt, type Place, placeOf } from "./web-paths";
+
+type Next = (error?: unknown) => void;
+
+/** The HTTP node root without its last slash, or nothing where it is switched off. */
+function nodeRoot(RED: NodeAPI): string | undefined {
+  const root: unknown = RED.settings.httpNodeRoot ?? "/";
+  return typeof root === "string" ? `/${root}`.replace(/\/+/g, "/").replace(/\/$/, "") : undefined;
+}
 
 /** Mounts the web face of whichever hubs are running, by config node id. Called once, when the nodes load. */
-export function mountWeb(_RED: NodeAPI, _hubs: () => ReadonlyMap<string, Hub>): void {}
+export function mountWeb(RED: NodeAPI, hubs: () => ReadonlyMap<string, Hub>): void {
+  const root = nodeRoot(RED);
+  if (root === undefined) return;
+  /** Upgrade requests on their way through Node-RED's middleware, with the bytes that followed their headers. */
+  const upgrades = new WeakMap<IncomingMessage, Buffer>();
+  const placeOnServer = ({ url = "" }: IncomingMessage): Place | undefined =>
+    url.startsWith(root) ? placeOf(url.slice(root.length)) : undefined;
+
+  // Express cannot remove a route, so this one dispatcher serves every hub there will ever be.
+  RED.httpNode.use((request: IncomingMessage, response: ServerResponse, next: Next) => {
+    const { url = "", socket } = request;
+    const place = placeOf(url);
+    if (!place) return next();
+    const hub = hubAt(hubs(), place);
+    const head = upgrades.get(request);
+    if (!hub) {
+      sendError(response, 404, "No such hub is running. Add a Rollcall node to a flow, and Deploy.");
+    } else if (place.path === undefined) {
+      redirect(response, `./${place.base.split("/").at(-2)}/${url.slice(place.base.length - 1)}`);
+    } else if (head) {
+      response.detachSocket(socket);
+      void hub.web.handleUpgrade(request, socket, head, place.base);
+    } else void hub.web.handleRequest(request, response, place.base);
+  });
+
+  // An upgrade passes no middleware. Sent in as an ordinary request, it meets httpNodeAuth in any of its forms.
+  RED.server?.on("upgrade", (request: IncomingMessage, socket: Socket, head: Buffer) => {
+    if (placeOnServer(request)?.path !== "ws") return;
+    upgrades.set(request, head);
+    RED.server.emit("request", request, responseOn(request, socket));
+  });
+
+  // Where the editor shares our root, its body parser sees our requests first, and would answer with a stack trace.
+  const { parent } = RED.httpNode as { parent?: { use(handler: unknown): void } };
+  parent?.use((error: unknown, request: IncomingMessage, response: ServerResponse, next: Next) => {
+    const type = isRecord(error) ? String(error.type) : "";
+    const place = placeOnServer(request);
+    if (!place || !type.startsWith("entity.")) return next(error);
+    const large = type === "entity.too.large" || declaresTooMuch(request);
+    const { code, message } = large ? tooLarge() : notJson(error);
+    if (large) hubAt(hubs(), place)?.health.refuse("web-size", "Node-RED", message);
+    setSafeHeaders(response);
+    sendError(response, code, message);
+  });
+}
 
 /** Where a hub's dashboard is served, as an absolute path on Node-RED's server. */
-export function dashboardPath(_RED: NodeAPI, _hubs: ReadonlyMap<string, Hub>, _id: string): string | undefined {
-  return "/rollcall/";
+export function dashboardPath(RED: NodeAPI, hubs: ReadonlyMap<string, Hub>, id: string): string | undefined {
+  const root = nodeRoot(RED);
+  const hub = hubs.get(id);
+  return root === undefined || !hub ? undefined : root + basePathOf(hubs, hub);
 }
