@@ -1,0 +1,157 @@
+import { checkDescription } from "../model/entries";
+import { messageOf } from "../model/failure";
+import type { Context } from "../model/part";
+import type { KnownStation } from "../model/registry";
+import type { Station } from "../model/station";
+import { type Cancel, monotonic } from "../model/time";
+import type { Connection } from "./connection";
+import { GivenNames } from "./given-names";
+
+const PAGE = 200;
+/** How soon each kind of change is written. What changes all the time waits longest. */
+const DELAY_MS = { user: 0, description: 1000, retry: 5000, presence: 60_000, lastHeard: 900_000 };
+
+/** Brings the registry's stations back after a restart, and keeps the stored ones up to date. */
+export class KnownStations {
+  /** Settles when the latest try at restoring has ended. */
+  restored: Promise<void> = Promise.resolve();
+  private isRestored = false;
+  private readonly names: GivenNames;
+  /** Each station as it was when last stored, or marked for storing. */
+  private readonly noted = new WeakMap<Station, KnownStation>();
+  private readonly changed = new Set<string>();
+  private cancels: Cancel[] = [];
+  private saving: Promise<void> = Promise.resolve();
+  private timer: NodeJS.Timeout | undefined;
+  private dueAt = Infinity;
+
+  constructor(
+    private readonly context: Context,
+    private readonly database: Connection,
+  ) {
+    this.names = new GivenNames(context.memory);
+  }
+
+  start(): void {
+    const { registry } = this.context;
+    const sweeper = setInterval(() => this.noteLastHeard(), DELAY_MS.lastHeard).unref();
+    this.cancels = [
+      () => clearInterval(sweeper),
+      ...(["joined", "changed", "left"] as const).map((event) => registry.on(event, (station) => this.note(station))),
+      registry.on("forgotten", ({ id }) => {
+        this.names.set(id, undefined);
+        this.mark(id, DELAY_MS.user);
+      }),
+      this.database.on("opened", () => {
+        // The file may be a new one, which knows nothing yet.
+        for (const { id } of registry.list()) this.mark(id, DELAY_MS.description);
+        if (!this.isRestored) this.restored = this.restore();
+      }),
+    ];
+  }
+
+  async stop(): Promise<void> {
+    for (const cancel of this.cancels.splice(0)) cancel();
+    this.noteLastHeard();
+    await this.save();
+  }
+
+  private async restore(): Promise<void> {
+    for (let after = ""; ; ) {
+      const page = await this.database.call("readStations", after, PAGE).catch(() => undefined);
+      if (!page) return;
+      for (const [id, json] of page) {
+        after = id;
+        this.restoreOne(id, json);
+      }
+      if (page.length < PAGE) break;
+    }
+    this.isRestored = true;
+    if (this.changed.size > 0) this.saveIn(DELAY_MS.description);
+  }
+
+  private restoreOne(id: string, json: string): void {
+    const { registry, health } = this.context;
+    const present = registry.get(id);
+    const forgotten = !present && this.changed.has(id);
+    if (forgotten) return;
+    try {
+      const stored = JSON.parse(json) as KnownStation;
+      checkDescription(stored.description);
+      const known = { ...stored, givenName: this.names.get(id) ?? stored.givenName };
+      registry.restore(known);
+      const station = registry.get(id);
+      if (station && !present) this.noted.set(station, known);
+    } catch (error) {
+      health.refuse("stored station", "store", `The stored station ${id} was not restored: ${messageOf(error)}`);
+      this.changed.add(id);
+    }
+  }
+
+  private note(station: Station): void {
+    const { registry } = this.context;
+    const before = this.noted.get(station);
+    const now = registry.known(station);
+    const spareName = this.names.get(station.id);
+    if (!before && now.givenName === undefined && spareName !== undefined) {
+      // This emits `changed`, which brings the station back here with its name.
+      registry.restore({ ...now, givenName: spareName });
+      return;
+    }
+    this.names.set(station.id, now.givenName);
+    if (now.givenName !== before?.givenName || now.expiry !== before?.expiry) this.mark(station.id, DELAY_MS.user);
+    else if (now.description !== before?.description) this.mark(station.id, DELAY_MS.description);
+    else if (now.offline !== before.offline) this.mark(station.id, DELAY_MS.presence);
+    else return;
+    this.noted.set(station, now);
+  }
+
+  private noteLastHeard(): void {
+    const { registry } = this.context;
+    for (const station of registry.list()) {
+      if (this.noted.get(station)?.lastHeard === station.lastHeard) continue;
+      this.noted.set(station, registry.known(station));
+      this.mark(station.id, DELAY_MS.description);
+    }
+  }
+
+  private mark(id: string, delay: number): void {
+    this.changed.add(id);
+    this.saveIn(delay);
+  }
+
+  private saveIn(delay: number): void {
+    const dueAt = monotonic() + delay;
+    if (dueAt >= this.dueAt || this.cancels.length === 0) return;
+    clearTimeout(this.timer);
+    this.dueAt = dueAt;
+    this.timer = setTimeout(() => void this.save(), delay).unref();
+  }
+
+  private save(): Promise<void> {
+    clearTimeout(this.timer);
+    this.dueAt = Infinity;
+    this.saving = this.saving.then(() => this.write());
+    return this.saving;
+  }
+
+  /** Never before restoring: a station heard in the meantime would be written over its own stored settings. */
+  private async write(): Promise<void> {
+    const { registry } = this.context;
+    const all = this.isRestored ? [...this.changed] : [];
+    for (let at = 0; at < all.length; at += PAGE) {
+      const ids = all.slice(at, at + PAGE);
+      const rows = ids.map((id) => {
+        this.changed.delete(id);
+        const station = registry.get(id);
+        return [id, station && JSON.stringify(registry.known(station))] as const;
+      });
+      try {
+        await this.database.call("writeStations", rows);
+      } catch {
+        for (const id of ids) this.mark(id, DELAY_MS.retry);
+        return;
+      }
+    }
+  }
+}

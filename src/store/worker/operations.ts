@@ -1,0 +1,142 @@
+import { mkdirSync, statfsSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Columns } from "../batch";
+import { type Cell, Database } from "./database";
+import type { ExportPage, ExportPosition } from "./export-log";
+import type { QueueChange, QueueState } from "./queue";
+import type { StoredMessage } from "./queued-messages";
+import { type Limits, pruneStep, usedBytes } from "./retention";
+import { minuteOf, type StoredReading } from "./rows";
+import { type Position, type Scan, scan } from "./scan";
+import { prepareStore } from "./schema";
+import { autoStep, possibleStep } from "./steps";
+import { Tables } from "./tables";
+
+export interface NewReadings {
+  readonly live: Columns;
+  readonly backlog: Columns;
+}
+
+export interface SeriesQuery {
+  readonly path: string;
+  readonly from: number;
+  readonly to: number;
+  readonly stepMs: number | "auto";
+  readonly limit: number;
+  readonly resume?: Position;
+}
+
+/** Free bytes from which a full disk counts as usable again: enough for the largest batch. */
+const ROOM_BYTES = 2e6;
+
+/** Everything the store can be asked. Each operation is one transaction. */
+export class Operations {
+  #tables: Tables | undefined;
+  readonly #path: string;
+
+  constructor(path: string) {
+    this.#path = path;
+  }
+
+  open(): void {
+    mkdirSync(dirname(this.#path), { recursive: true });
+    this.#tables = new Tables(new Database(this.#path));
+    prepareStore(this.#tables.database);
+  }
+
+  close(): void {
+    this.#tables?.database.close();
+  }
+
+  hasRoom(): boolean {
+    const { bavail, bsize } = statfsSync(this.#path);
+    return bavail * bsize >= ROOM_BYTES;
+  }
+
+  /** Folds in the same transaction, which saves the disk a write. */
+  append(readings: NewReadings, now: number): void {
+    this.#commit((tables) => {
+      add(tables, readings);
+      tables.buckets.foldEnded(minuteOf(now));
+    });
+  }
+
+  tidy(limits: Limits, now: number): { more: boolean; bytes: number } {
+    return this.#commit((tables) => ({
+      more: tables.buckets.foldEnded(minuteOf(now)) || pruneStep(tables, limits),
+      bytes: usedBytes(tables),
+    }));
+  }
+
+  /** Takes in the series' unwritten readings only for the length of the query, so looking wears no SD card. */
+  query({ path, from, to, stepMs, limit, resume }: SeriesQuery, unwritten: readonly NewReadings[]): Scan {
+    const tables = new Tables((this.#tables as Tables).database);
+    return tables.database.transaction(() => {
+      for (const readings of unwritten) add(tables, readings);
+      const range = { series: tables.series.find(path) ?? 0, to, limit };
+      if ((resume?.stepMs ?? stepMs) !== 0) tables.buckets.foldSeries(range.series);
+      if (resume) return scan(tables.database, range, resume);
+      const step = stepMs === "auto" ? autoStep(tables, from, range) : possibleStep(tables, from, stepMs);
+      return scan(tables.database, range, { stepMs: step, time: from, ordinal: 0 });
+    }, "ROLLBACK");
+  }
+
+  readStations(after: string, limit: number): [id: string, known: string][] {
+    const select = { columns: ["id", "known"], from: "stations WHERE id > ? ORDER BY id LIMIT ?" };
+    const rows = this.#commit(({ database }) => database.rows<[Cell, Cell]>(select, after, limit));
+    return rows.map(([id, known]) => [String(id), String(known)]);
+  }
+
+  /** A station without JSON is deleted. */
+  writeStations(rows: readonly (readonly [id: string, known: string | undefined])[]): void {
+    this.#commit(({ database }) => {
+      for (const [id, known] of rows) {
+        if (known === undefined) database.run("DELETE FROM stations WHERE id = ?", id);
+        else database.run("INSERT INTO stations VALUES (?1, ?2) ON CONFLICT DO UPDATE SET known = ?2", id, known);
+      }
+    });
+  }
+
+  queueReadings(added: Columns, change: QueueChange): QueueState {
+    return this.#commit(({ queuedReadings }) => queuedReadings.write(added, change));
+  }
+
+  queueMessages(added: readonly StoredMessage[], change: QueueChange): QueueState {
+    return this.#commit(({ queuedMessages }) => queuedMessages.write(added, change));
+  }
+
+  readQueuedReadings(after: number): [number, StoredReading][] {
+    return this.#commit(({ queuedReadings }) => queuedReadings.readAfter(after));
+  }
+
+  readQueuedMessages(after: number): [number, StoredMessage][] {
+    return this.#commit(({ queuedMessages }) => queuedMessages.readAfter(after));
+  }
+
+  aimExport(target: number): void {
+    this.#commit(({ exportLog }) => exportLog.aimAt(target));
+  }
+
+  readUnexported(after: ExportPosition, limit: number): ExportPage | undefined {
+    return this.#commit(({ exportLog }) => exportLog.readAfter(after, limit));
+  }
+
+  markExported(position: ExportPosition): void {
+    this.#commit(({ exportLog }) => exportLog.doneBefore(position));
+  }
+
+  #commit<T>(work: (tables: Tables) => T): T {
+    const tables = this.#tables as Tables;
+    try {
+      return tables.database.transaction(() => work(tables));
+    } catch (error) {
+      this.#tables = new Tables(tables.database);
+      throw error;
+    }
+  }
+}
+
+function add({ series, readings }: Tables, { live, backlog }: NewReadings): void {
+  readings.addLive(series.rowsOf(live));
+  readings.addBacklog(series.rowsOf(backlog));
+}

@@ -1,0 +1,52 @@
+import type { Database } from "./database";
+
+/** Entry n takes a store from version n to n + 1. A released entry is never edited: add another. */
+const MIGRATIONS = [
+  `
+  CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
+  CREATE TABLE stations (id TEXT PRIMARY KEY, known TEXT);
+  CREATE TABLE series (id INTEGER PRIMARY KEY, path TEXT UNIQUE, last_day INTEGER);
+  CREATE TABLE readings (
+    minute INTEGER, series INTEGER, ms INTEGER, ordinal INTEGER, value, backlog INTEGER,
+    PRIMARY KEY (minute, series, ms, ordinal)
+  ) WITHOUT ROWID;
+  CREATE TABLE buckets (
+    width INTEGER, minute INTEGER, series INTEGER, count INTEGER, total REAL, low REAL, high REAL,
+    PRIMARY KEY (width, minute, series)
+  ) WITHOUT ROWID;
+  CREATE TABLE unfolded (
+    width INTEGER, minute INTEGER, first_series INTEGER, last_series INTEGER,
+    PRIMARY KEY (width, minute)
+  ) WITHOUT ROWID;
+  CREATE TABLE unexported (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    minute INTEGER, first_series INTEGER, last_series INTEGER, first_ms INTEGER, last_ms INTEGER
+  );
+  CREATE TABLE queued_readings (
+    id INTEGER PRIMARY KEY, queued INTEGER, minute INTEGER, series INTEGER, ms INTEGER, ordinal INTEGER, value
+  );
+  CREATE TABLE queued_messages (
+    id INTEGER PRIMARY KEY, queued INTEGER, qos INTEGER, retain INTEGER, topic TEXT, payload BLOB
+  );
+  `,
+];
+
+/** Sets the connection up and brings the store to this version. A newer store is not written to. */
+export function prepareStore(database: Database): void {
+  // Keeps a second hub out, and does without the shared-memory file, which a full disk turns into a crash.
+  database.exec("PRAGMA locking_mode = EXCLUSIVE");
+  const version = database.pragma("user_version");
+  if (version > MIGRATIONS.length) throw Object.assign(new Error(`version ${version}`), { code: "NEWER_STORE" });
+  if (version === 0) database.exec("PRAGMA auto_vacuum = INCREMENTAL");
+  database.exec(`
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = FULL;
+    PRAGMA cache_size = -1024;
+    PRAGMA cell_size_check = ON;
+    PRAGMA wal_autocheckpoint = 500;
+    PRAGMA journal_size_limit = 4000000;
+  `);
+  MIGRATIONS.slice(version).forEach((migration, at) => {
+    database.transaction(() => database.exec(`${migration} PRAGMA user_version = ${version + at + 1};`));
+  });
+}
