@@ -1,0 +1,1 @@
+export { cameraFields as fields } from "../../src/camera/settings";

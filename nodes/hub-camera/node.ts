@@ -1,0 +1,64 @@
+import type { NodeAPI } from "node-red";
+import type { Photo } from "../../src/camera/album";
+import { Camera } from "../../src/camera/camera";
+import { cameraId } from "../../src/camera/description";
+import type { CameraSettings } from "../../src/camera/settings";
+import { Failure } from "../../src/model/failure";
+import { choice, readField } from "../../src/settings/fields";
+import { defineNode, type NodeParts } from "../shared/define-node";
+import { type Status, status } from "../shared/status";
+import { fields } from "./fields";
+
+const commandField = choice("take-photo", ["take-photo", "timelapse", "stop-timelapse"]);
+const taken = new WeakSet<Camera>();
+
+function start({ node, hub, settings, line, keep, onInput, onClose }: NodeParts<CameraSettings>): void {
+  const id = cameraId(hub.hubId, settings);
+  const key = `camera:${id}`;
+  const camera = hub.guests.acquire(key, () => new Camera(hub, id));
+  if (taken.has(camera)) {
+    throw new Failure(`Another camera is already ${id}. Give this one its own station id.`, "id in use");
+  }
+  try {
+    camera.configure(settings, node.name);
+  } catch (error) {
+    void hub.guests.release(key, true);
+    throw error;
+  }
+  taken.add(camera);
+  onClose((removed) => {
+    taken.delete(camera);
+    return hub.guests.release(key, removed);
+  });
+
+  const simulated = settings.source === "test";
+  const messageOf = ({ jpeg, filename, path, time }: Photo): Record<string, unknown> => {
+    return { topic: `${id}/camera`, payload: jpeg, filename, path, time, ...(simulated && { simulated }) };
+  };
+
+  function currentStatus(): Status {
+    const { condition } = camera;
+    const text = (condition?.status ?? "idle") + (simulated ? " (simulated)" : "");
+    return status[condition?.level ?? "idle"](text);
+  }
+
+  keep(camera.on("photo", (photo) => node.send(messageOf(photo))));
+  keep(camera.on("changed", () => line.show(currentStatus)));
+  line.show(currentStatus);
+  onInput(async (message, send) => {
+    const command = readField("msg.command", commandField, message.command);
+    // An Inject node's timestamp, or the payload of whatever set off the photo, is not meant as a name.
+    const argument = message.command && typeof message.payload !== "number" ? message.payload : undefined;
+    if (command === "timelapse") await camera.startTimelapse(argument);
+    else if (command === "stop-timelapse") await camera.stopTimelapse();
+    else send(Object.assign(message, messageOf(await camera.takePhoto(argument))));
+  });
+}
+
+export = (RED: NodeAPI): void => {
+  // Read like a secret, so that the error about a login inside the URL does not repeat it.
+  const discreet = { ...fields, url: { ...fields.url, secret: true } };
+  RED.nodes.registerType("hub-camera", defineNode(RED, discreet, start), {
+    credentials: { username: { type: "password" }, password: { type: "password" } },
+  });
+};
