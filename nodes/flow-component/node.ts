@@ -1,0 +1,71 @@
+import type { NodeAPI } from "node-red";
+import { describeComponent, stationIdOf } from "../../src/flow/description";
+import { FlowComponent } from "../../src/flow/flow-component";
+import { Failure, messageOf, quote, statusOf } from "../../src/model/failure";
+import { formatValue } from "../../src/model/values";
+import type { Values } from "../../src/settings/fields";
+import { defineNode, type Message, type NodeParts } from "../shared/define-node";
+import { type Status, status } from "../shared/status";
+import { deliverAtOnce } from "./at-once";
+import { Deploys } from "./deploys";
+import { fields } from "./fields";
+
+export = (RED: NodeAPI): void => {
+  const deploys = new Deploys(RED.events);
+  const taken = new WeakSet<FlowComponent>();
+
+  function valueAt(message: Message, property: string): unknown {
+    if (property === "payload") return message.payload;
+    try {
+      return RED.util.getMessageProperty(message, property);
+    } catch {
+      throw new Failure(`This message has no ${quote(property)}. Check the node's Property.`, "no value");
+    }
+  }
+
+  function start({ node, hub, settings, line, keep, onInput, onClose }: NodeParts<Values<typeof fields>>): void {
+    const declaration = { owner: node.id, name: node.name ?? "", settings };
+    const stationId = stationIdOf(hub.hubId, declaration);
+    const { id, units } = describeComponent(declaration);
+    const key = `flow:${stationId}/${id}`;
+    const component = hub.guests.acquire(key, () => new FlowComponent(hub, stationId, declaration));
+    if (taken.has(component)) {
+      throw new Failure(`Another node is already ${component.path}. Give each its own component id.`, "id in use");
+    }
+    taken.add(component);
+    onClose((removed) => {
+      taken.delete(component);
+      component.disconnect();
+      return hub.guests.release(key, removed);
+    });
+    component.declare(declaration);
+
+    function currentStatus(): Status {
+      const { failure, stale, value } = component;
+      if (failure) return status.error(failure.status);
+      if (stale) return status.warning("stale");
+      if (value !== undefined) return status.ok(formatValue(value, units).slice(0, 40));
+      return status.idle(settings.kind === "sensor" ? "waiting for a reading" : "waiting for a command");
+    }
+
+    function started(): void {
+      try {
+        component.connect((payload) => node.send({ topic: component.path, payload }));
+        line.show(currentStatus);
+      } catch (error) {
+        node.error(messageOf(error));
+        line.show(status.error(statusOf(error)));
+      }
+    }
+
+    keep(component.on("changed", () => line.show(currentStatus)));
+    keep(deploys.listen(node, { started, ending: () => deliverAtOnce(RED.hooks, () => component.switchOff()) }));
+    onInput((message) => {
+      // Its own reading, back from a station-in node, would go round for ever.
+      if (message.station === stationId && message.component === id) return;
+      component.report(valueAt(message, settings.property));
+    });
+  }
+
+  RED.nodes.registerType("flow-component", defineNode(RED, fields, start));
+};
