@@ -1,3 +1,5 @@
+import type { Firmware } from "./firmware";
+
 type Print = (bytes: string) => void;
 
 interface Attribute {
@@ -44,7 +46,7 @@ function int16(text = ""): string {
 }
 
 /** An IOT-Kit board on an ATmega328P, with that chip's quirks. */
-export class IotKitFirmware {
+export class IotKitFirmware implements Firmware {
   readonly baudRate = 19200;
   /** Each attribute, as `get` prints it. */
   readonly values = new Map<string, string>();

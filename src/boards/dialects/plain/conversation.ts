@@ -4,18 +4,20 @@ import { monotonic } from "../../../model/time";
 import type { BoardDescription, BoardListener, Conversation, Wire } from "../dialect";
 import type { Learner, Readings } from "./learner";
 import { parseLine } from "./parse";
+import { isLogText } from "./vocabulary";
 
+const LOOKS_LIKE_VALUES = /^[${]|(?:^|[:=])\s*-?\d/;
 const CHECK_MS = 1000;
 const SHORTEST_SILENCE_MS = 8000;
+const MISSED_LINES = 4;
 /** Only a sketch that has printed steadily can be called mute: others print when something happens. */
-const STEADY = { lines: 10, ms: 30_000, gaps: 5 };
+const STEADY = { ms: 30_000, gaps: 10 };
 
 export class PlainConversation implements Conversation {
   private listener: BoardListener | undefined;
   private readonly since = monotonic();
   private lastLine = this.since;
   private longestGap = 0;
-  private lines = 0;
   /** The newest value of each component until `start`, so that a slow sketch shows one at once. */
   private readonly early: Map<string, Readings[number][1]>;
 
@@ -65,16 +67,15 @@ export class PlainConversation implements Conversation {
     const now = monotonic();
     this.longestGap = Math.max(this.longestGap, now - this.lastLine);
     this.lastLine = now;
-    this.lines++;
     const { listener, learner } = this;
+    const before = learner.components;
     const sample = parseLine(line);
-    if (!sample) {
-      // Prose is normal here, but a line that looks like a value and is refused should be seen.
-      if (/^[${]|[:=]\s*-?\d/.test(line)) listener?.badLine(line);
+    const readings = sample && learner.take(sample, now);
+    if (!readings) {
+      // Prose is normal here, but a line that looks like values and is refused should be seen.
+      if (LOOKS_LIKE_VALUES.test(line) && !isLogText(line)) listener?.badLine(line);
       return;
     }
-    const before = learner.components;
-    const readings = learner.take(sample, now);
     if (learner.components !== before) listener?.described(learner.components);
     if (readings.length === 0) listener?.heard();
     for (const [id, value] of readings) {
@@ -84,7 +85,8 @@ export class PlainConversation implements Conversation {
   }
 
   private isMute(): boolean {
-    if (this.lines < STEADY.lines || this.lastLine - this.since < STEADY.ms) return false;
-    return monotonic() - this.lastLine > Math.max(SHORTEST_SILENCE_MS, STEADY.gaps * this.longestGap);
+    const watched = this.lastLine - this.since;
+    if (watched < Math.max(STEADY.ms, STEADY.gaps * this.longestGap)) return false;
+    return monotonic() - this.lastLine > Math.max(SHORTEST_SILENCE_MS, MISSED_LINES * this.longestGap);
   }
 }

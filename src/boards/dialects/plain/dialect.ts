@@ -22,10 +22,10 @@ function identify(wire: Wire): Promise<Conversation | undefined> {
       if (speaksOtherDialect) return;
       if (isGarbled(line)) return learner.doubt();
       const sample = parseLine(line);
-      const readings = sample ? learner.take(sample, monotonic()) : [];
+      const readings = sample && learner.take(sample, monotonic());
       // The label is part of the station's id, so it must not depend on which of the sketch's lines came first.
       const label = sample?.form === "nmea" ? "GPS" : "sketch";
-      if (readings.length > 0) resolve(new PlainConversation(wire, learner, label, readings));
+      if (readings?.length) resolve(new PlainConversation(wire, learner, label, readings));
     });
   });
 }

@@ -15,6 +15,7 @@ const GAP = /^(?:[\s,;|]|[-/] )+/;
 const WIDE_GAP = /^(?:\s*[,;|\t]| {2})/;
 const LABEL = /^(\p{L}[\p{L}\p{M}\p{N}_.#/-]*(?: [\p{L}\p{M}\p{N}_.#/-]+){0,3}) ?(?:[([]([^()[\]]{1,12})[)\]])?$/u;
 const WITHOUT_COLON = new RegExp(`^(\\p{L}+\\d?) +(?=${NUMBER})`, "u");
+const ESP32_BOOT = /^mode:\w+, clock div:/;
 const SWITCH = new Map([
   ...["on", "true", "high", "yes"].map((word) => [word, true] as const),
   ...["off", "false", "low", "no"].map((word) => [word, false] as const),
@@ -80,7 +81,7 @@ function completeAxis(label: string, previous: string | undefined): string {
 /** Reads `temp:21.5,hum:40` and `Humidity: 40.00%  Temperature: 21.50°C`. Any part that does not fit refuses the line. */
 export function parseLabelled(line: string): Field[] | undefined {
   const [start = "", ...stretches] = withColon(line).split(/[:=]/);
-  if (isLogText(start)) return undefined;
+  if (isLogText(start) || ESP32_BOOT.test(line)) return undefined;
   // In `Kitchen: temp=21`, the first label heads all the others.
   const isHeaded = stretches.length > 1 && LABEL.test(start.trim()) && isBareLabel(stretches[0] ?? "");
   const heading = isHeaded ? `${start.trim()} ` : "";

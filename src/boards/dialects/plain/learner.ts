@@ -7,11 +7,13 @@ import { isImperial, isQuantity } from "./vocabulary";
 /** A banner can repeat a label, but only in one breath; a sketch's loop goes on. */
 const BREATH_MS = 500;
 const MORE_THAN_A_BANNER = 8;
-export const MOST_CANDIDATES = 512;
+const MOST_CANDIDATES = 512;
 
 interface Candidate {
   readonly name: string;
   readonly firstSeen: number;
+  /** The round in which it was last seen. */
+  round: number;
   sightings: number;
   last: Value | undefined;
 }
@@ -30,11 +32,13 @@ export class Learner {
   private readonly candidates = new Map<string, Candidate>();
   /** How many bare columns the sketch prints. A line with more or fewer is damaged, or about something else. */
   private width: number | undefined;
+  /** Counts the sketch's loop, by the readings of its first component. */
+  private round = 0;
 
-  /** `now` is monotonic, in milliseconds. */
-  take({ form, fields }: Sample, now: number): Readings {
+  /** `now` is monotonic, in milliseconds. Gives `undefined` for a line with the wrong number of columns. */
+  take({ form, fields }: Sample, now: number): Readings | undefined {
     const width = form === "columns" ? fields.length : undefined;
-    if (width && this.width && width !== this.width) return [];
+    if (width && this.width && width !== this.width) return undefined;
     const readings: Readings = [];
     for (const field of fields) {
       if (field.value === undefined) continue;
@@ -43,6 +47,7 @@ export class Learner {
       if (id === undefined && this.isProven(key, field, form, now)) id = this.admit(key, field);
       if (id === undefined) continue;
       this.width ??= width;
+      if (id === this.components[0]?.id) this.round++;
       readings.push([id, field.value]);
     }
     return readings;
@@ -56,22 +61,25 @@ export class Learner {
   private isProven(key: string, { label, value, units }: Field, form: Sample["form"], now: number): boolean {
     // Imperial units wait a round, in case a metric twin follows that should have the plain id.
     if (form === "nmea" || (isQuantity(label) && typeof value === "number" && !isImperial(units))) return true;
-    const candidate = this.candidates.get(key) ?? this.propose(key, label, now);
-    const countsDown = form === "columns" && typeof value === "number" && candidate.last === value + 1;
-    candidate.last = value;
-    if (countsDown && value <= 10) return false;
-    candidate.sightings++;
-    const needed = form === "columns" ? 3 : 2;
-    const lasted = now - candidate.firstSeen >= BREATH_MS;
-    return candidate.sightings >= (lasted ? needed : MORE_THAN_A_BANNER);
+    const candidate = this.candidates.get(key);
+    if (!candidate) {
+      this.propose(key, { name: nameOf(label), firstSeen: now, round: this.round, sightings: 1, last: value });
+      return false;
+    }
+    const { last, round } = candidate;
+    Object.assign(candidate, { last: value, round: this.round });
+    if (form === "columns" && typeof value === "number" && last === value + 1) return false; // A countdown.
+    if (++candidate.sightings >= MORE_THAN_A_BANNER) return true;
+    if (now - candidate.firstSeen < BREATH_MS) return false;
+    // What the loop does not print each time round may be the banner again, after a restart.
+    if (this.round - round > 1) return candidate.sightings >= 3 && String(last) !== String(value);
+    return candidate.sightings >= (form === "columns" ? 3 : 2);
   }
 
-  private propose(key: string, label: string, now: number): Candidate {
+  private propose(key: string, candidate: Candidate): void {
     const [oldest] = this.candidates.keys();
     if (oldest !== undefined && this.candidates.size >= MOST_CANDIDATES) this.candidates.delete(oldest);
-    const candidate = { name: nameOf(label), firstSeen: now, sightings: 0, last: undefined };
     this.candidates.set(key, candidate);
-    return candidate;
   }
 
   private admit(key: string, { label, units, index }: Field): string | undefined {

@@ -18,7 +18,7 @@ const UNITS = words(`
 `);
 
 const LOG_WORDS =
-  /\b(?:debug|dbg|info|trace|warn|warning|fail\w*|attempts?|retry\w*|retries|\w*connect\w*|waiting|starting|loading|version|firmware|baud|received|clock div)\b|^err(?:or)?\b/i;
+  /\b(?:debug|dbg|info|trace|warn|warning|fail\w*|attempts?|retry\w*|retries|\w*connect\w*|waiting|starting|loading|warming|calibrating|version|firmware|baud|received)\b|^err(?:or)?\b/i;
 
 /** A label that is a measurement whenever it stands before a number. */
 export function isQuantity(label: string): boolean {
@@ -33,9 +33,9 @@ export function isUnit(text: string): boolean {
   return UNITS.has(unitSymbol(text).toLowerCase()) || isImperial(unitSymbol(text));
 }
 
-/** Whether a line that starts with these words is a sketch's talk about itself. */
-export function isLogText(start: string): boolean {
-  return LOG_WORDS.test(start);
+/** Whether this is a sketch's talk about itself. */
+export function isLogText(text: string): boolean {
+  return LOG_WORDS.test(text);
 }
 
 /** A bare C or F is a temperature: hobby sensors do not measure coulombs, and rarely whole farads. */

@@ -197,9 +197,8 @@ describe("the IOT-Kit dialect", () => {
     });
 
     it("gives up on a function after 60 s, and has the port opened anew", async () => {
-      const { run, told } = await attach(
-        sketch({ functions: { hang: "-> - x" }, call: () => ({ status: 200, afterMs: 61_000 }) }),
-      );
+      const call = (name) => (name === "hang" ? { status: 200, afterMs: 61_000 } : { status: 404 });
+      const { run, told } = await attach(sketch({ functions: { hang: "-> - x" }, call }));
       await assert.rejects(run("call", "hang"), /did not answer within 60 s/);
       assert.equal(told.mutes, 1);
     });
