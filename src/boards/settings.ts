@@ -13,7 +13,7 @@ export const portFields = {
   pinnedPorts: rows(
     {
       port: text("", { check: (path) => (path ? undefined : "a port or a glob") }),
-      dialect: choice("auto", ["auto", "rhizo", "iot-kit", "plain"]),
+      dialect: choice("auto", ["auto", "rhizo", "rhizo-sum", "iot-kit", "plain"]),
       baudRate: choice("auto", ["auto", "4800", "9600", "19200", "38400", "57600", "74880", "115200", "230400"]),
     },
     { advanced: true },

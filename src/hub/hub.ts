@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { join, resolve } from "node:path";
 import { Boards } from "../boards/boards";
+import { dialects } from "../boards/dialects/all";
 import { History } from "../history/history";
 import { InfluxExport } from "../history/influx-export";
 import { Lan } from "../lan/lan";
@@ -17,6 +18,7 @@ import { HubLink } from "../mqtt/client/hub-link";
 import { Network } from "../mqtt/network";
 import { Outbox } from "../mqtt/outbox/outbox";
 import { readField } from "../settings/fields";
+import { demoPorts } from "../simulator/demo";
 import { Store } from "../store/store";
 import { Web } from "../web/web";
 import { Configuration } from "./configuration";
@@ -79,7 +81,7 @@ export class Hub implements Context {
     this.link = new HubLink(this, this.broker);
     this.outbox = new Outbox(this, this.link, this.store);
 
-    this.boards = new Boards(this);
+    this.boards = new Boards(this, { dialects, simulatedPorts: () => demoPorts(this.hubId) });
     this.lan = new Lan(this);
     this.network = new Network(this, this.link, this.outbox);
     this.history = new History(this, this.store);

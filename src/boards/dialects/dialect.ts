@@ -66,6 +66,8 @@ export interface Dialect {
   readonly baudRates: readonly number[];
   /** True for a dialect that only listens, and so can be tried beside one that asks. */
   readonly passive?: boolean;
+  /** Whether a line that a board printed unasked is surely in this dialect. */
+  recognises?(line: string): boolean;
   /**
    * One attempt, which writes nothing that could move an actuator of any dialect. One that asks gives up after
    * about 0.4 s without an answer, and is repeated while the board boots. A passive one listens until it is sure

@@ -1,0 +1,99 @@
+import { Failure, messageOf, quote } from "../model/failure";
+import { isSafeName } from "../model/names";
+import type { Context } from "../model/part";
+import type { Command, Component, ComponentDescription, Driver, Outcome, Station, Value } from "../model/station";
+import type { Detected } from "./detection";
+import type { BoardListener } from "./dialects/dialect";
+import type { Port } from "./ports/port";
+
+/** An identified board as a station: carries its readings to the registry, and commands back. */
+export class Board implements Driver, BoardListener {
+  station: Station | undefined;
+  /** Why the registry would not have it. */
+  refusal: Failure | undefined;
+  private components: readonly ComponentDescription[];
+
+  constructor(
+    private readonly context: Context,
+    private readonly port: Port,
+    readonly id: string,
+    readonly detected: Detected,
+    readonly mute: () => void,
+  ) {
+    this.components = detected.conversation.board.components;
+  }
+
+  /** As late as possible, so that an output is off before anyone learns of it. */
+  join(): Station | undefined {
+    if (!this.station && !this.refusal) this.attach();
+    return this.station;
+  }
+
+  /** Not where the same board has since turned up on another port. */
+  leave(): void {
+    const { registry } = this.context;
+    const driver = this.station && registry.driverOf(this.station);
+    if (this.station && driver instanceof Board && driver.port === this.port) registry.detach(this.station);
+  }
+
+  execute(component: Component, command: Command): Promise<Outcome> {
+    const { wire, conversation } = this.detected;
+    if (!wire.signal.aborted) return conversation.execute(component.description, command);
+    const message = `${component.station.name} on ${wire.path} is not answering. The command was not sent.`;
+    return Promise.reject(new Failure(message, "not answering"));
+  }
+
+  reading(componentId: string, value: Value): void {
+    const component = (this.station ?? this.join())?.components.get(componentId);
+    if (component) this.context.registry.record(component, value);
+  }
+
+  heard(): void {
+    if (this.station) this.context.registry.heard(this.station);
+  }
+
+  described(components: readonly ComponentDescription[]): void {
+    this.components = components;
+    if (this.station) this.attach();
+  }
+
+  reset(): void {
+    const { health, registry } = this.context;
+    health.counter("board_resets_total", "Times that a board restarted while plugged in.").value++;
+    health.log.warn(`${this.id} on ${this.port.path} restarted by itself, and was set up again. Check its power.`);
+    if (this.station) registry.markReset(this.station);
+  }
+
+  badLine(line: string): void {
+    const message = `${this.port.path} sent a damaged line, ${quote(line)}. If that goes on, check its cable.`;
+    this.context.health.refuse("bad_line", this.port.path, message);
+  }
+
+  private attach(): void {
+    const { hubId, registry, health } = this.context;
+    const { path, simulated } = this.port;
+    const { label } = this.detected.conversation.board;
+    const nameable = path.split("/").every((level) => level === "" || isSafeName(level));
+    const components = this.components.map((component) =>
+      nameable && component.address && isSafeName(component.address)
+        ? { ...component, alias: `${path}/${component.address}` }
+        : component,
+    );
+    const description = {
+      id: this.id,
+      source: "usb" as const,
+      label: simulated ? `Simulated ${label.replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase())}` : label,
+      hub: hubId,
+      ...(simulated && { simulated }),
+      port: path,
+      dialect: this.detected.dialect.name,
+      components,
+    };
+    try {
+      this.station = registry.attach(description, this);
+    } catch (error) {
+      this.refusal = new Failure(`${path}: ${messageOf(error)}`, "not recognised");
+      health.refuse("bad_description", path, this.refusal.message);
+    }
+  }
+}
