@@ -1,18 +1,70 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Context, Part } from "../model/part";
+import type { Channel, Face } from "./channel";
 import type { Link } from "./client/link";
-import type { ConventionSettings } from "./conventions/settings";
-import type { Outbox } from "./outbox/outbox";
+import { PortConvention } from "./conventions/port";
+import { type Answer, RollCall } from "./conventions/roll-call";
+import type { Convention, ConventionSettings } from "./conventions/settings";
+import { StationConvention } from "./conventions/station";
+import { Claims } from "./hubs/claims";
+import { Heartbeat } from "./hubs/heartbeat";
+import { Peers } from "./hubs/peers";
+import { Inbound } from "./inbound";
+import { Outbound } from "./outbound";
+import { Roster } from "./roster";
 
+/** What the hub says and hears on MQTT: the conventions for its own stations, and the source of all others. */
 export class Network implements Part<ConventionSettings> {
-  constructor(
-    readonly context: Context,
-    _link: Link,
-    _outbox: Outbox,
-  ) {}
-  configure(_settings: ConventionSettings): void {}
-  stop(): void {}
+  private readonly channel: Channel;
+  private readonly heartbeat: Heartbeat;
+  private readonly calls: RollCall;
+  private readonly faces = new Map<Convention, Face>();
+  private readonly conventions: Record<Convention, () => Face> = {
+    station: () => new StationConvention(this.channel),
+    port: () => new PortConvention(this.channel, (listener) => this.calls.on("introduced", listener)),
+    "home-assistant": () => ({ stop() {} }),
+  };
+  private started = false;
+
+  constructor(context: Context, link: Link, outbox: Channel["outbox"]) {
+    const { hubId, dataDir, registry, commands, health, memory } = context;
+    const outbound = new Outbound(link, context);
+    const inbound = new Inbound(link, health, (topic) => outbound.isBeingCleared(topic));
+    const roster = new Roster(context);
+    const peers = new Peers(link, inbound, health);
+    const claims = new Claims(context, roster, peers);
+    const model = { hubId, dataDir, registry, commands, health, memory };
+    this.channel = { ...model, link, outbox, inbound, outbound, roster, peers, claims };
+    this.heartbeat = new Heartbeat(this.channel);
+    this.calls = new RollCall(this.channel);
+  }
+
+  configure({ conventions }: ConventionSettings): void {
+    const { inbound, claims } = this.channel;
+    const wanted = new Set(conventions);
+    // Home Assistant takes availability from the station convention, and sends its commands there.
+    if (wanted.has("home-assistant")) wanted.add("station");
+    if (this.started && isDeepStrictEqual(wanted, claims.conventions)) return;
+    if (!this.started) inbound.start();
+    claims.conventions = wanted;
+    for (const [name, face] of this.faces) if (!wanted.has(name) && this.faces.delete(name)) face.stop();
+    this.heartbeat.start();
+    for (const name of wanted) if (!this.faces.has(name)) this.faces.set(name, this.conventions[name]());
+    if (!this.started) this.calls.start();
+    this.calls.greet();
+    this.started = true;
+  }
+
+  stop(): void {
+    this.channel.inbound.stop();
+    this.calls.stop();
+    for (const face of this.faces.values()) face.stop();
+    this.faces.clear();
+    this.heartbeat.stop();
+  }
+
   /** Asks who is there and collects the answers for `waitMs`. This hub's own components answer without a broker too. */
-  async rollCall(_waitMs: number): Promise<Record<string, unknown>[]> {
-    return [];
+  async rollCall(waitMs: number): Promise<Answer[]> {
+    return this.calls.ask(waitMs);
   }
 }

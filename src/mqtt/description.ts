@@ -1,0 +1,94 @@
+// A hub's description of one of its stations, as written and as read.
+import { quote } from "../model/failure";
+import {
+  type ComponentDescription,
+  type ComponentKind,
+  isSwitch,
+  type Parameter,
+  type Station,
+  type StationDescription,
+  type ValueType,
+} from "../model/station";
+import { isRecord } from "../model/values";
+import { componentView } from "../model/views";
+import { badPayload } from "./payload";
+
+const KINDS: readonly ComponentKind[] = ["sensor", "actuator", "attribute", "function", "camera"];
+const VALUE_TYPES: readonly ValueType[] = ["int", "float", "bool", "str", "any"];
+const LONGEST_TEXT = 512;
+
+/** OttO's own fields first, so that its clients can read it. */
+export function writeDescription(station: Station, hub: string): string {
+  const { components, simulated, port, dialect, ip } = station.description;
+  return JSON.stringify({
+    id: station.id,
+    ip,
+    sensors: components.filter(({ kind }) => kind === "sensor").map(({ id }) => id),
+    relays: components.filter(isSwitch).map(({ id }) => id),
+    hub,
+    name: station.name,
+    simulated,
+    port,
+    dialect,
+    components: [...station.components.values()].map((component) => {
+      const { value: _value, time: _time, ...lasting } = componentView(component);
+      return lasting;
+    }),
+  });
+}
+
+/** Whether a description comes from a hub, not from a station that speaks for itself. */
+export function isFromHub(document: Record<string, unknown>): boolean {
+  return typeof document.hub === "string" && Array.isArray(document.components);
+}
+
+export function readDescription(id: string, document: Record<string, unknown>): StationDescription {
+  const { name, ...texts } = textsOf(document, ["hub", "name", "port", "dialect", "ip"]);
+  const components = Array.isArray(document.components) ? document.components : [];
+  return {
+    id,
+    source: "mqtt",
+    ...texts,
+    ...(name !== undefined && name !== id && { label: name }),
+    ...(document.simulated === true && { simulated: true }),
+    components: components.map(readComponent),
+  };
+}
+
+export function readComponent(input: unknown): ComponentDescription {
+  if (!isRecord(input) || typeof input.id !== "string") {
+    throw badPayload(`${quote(input)} is no component. Each needs an id.`);
+  }
+  const valueType = VALUE_TYPES.find((type) => type === input.valueType);
+  const argument = readParameter(input.argument);
+  const result = readParameter(input.result);
+  return {
+    id: input.id,
+    // A kind from a later version takes no commands here.
+    kind: KINDS.find((kind) => kind === input.kind) ?? "sensor",
+    type: input.id,
+    ...textsOf(input, ["type", "name", "units", "model", "version", "help", "alias"]),
+    ...(valueType && { valueType }),
+    ...(argument && { argument }),
+    ...(result && { result }),
+  };
+}
+
+function readParameter(input: unknown): Parameter | undefined {
+  if (!isRecord(input)) return undefined;
+  const { name = "value" } = textsOf(input, ["name"]);
+  return { name, type: VALUE_TYPES.find((type) => type === input.type) ?? "any" };
+}
+
+/** Those of `keys` that hold text, cut to a length that is fit to keep. */
+export function textsOf<Key extends string>(
+  document: Record<string, unknown>,
+  keys: readonly Key[],
+): { [K in Key]?: string } {
+  const texts: { [K in Key]?: string } = {};
+  for (const key of keys) {
+    const text = document[key];
+    if (typeof text === "string" && text) texts[key] = text.slice(0, LONGEST_TEXT);
+  }
+  return texts;
+}
