@@ -57,6 +57,6 @@ function testPicture(settings: CaptureSettings): Capture {
 function networkCamera({ url, username, password }: CaptureSettings): Capture {
   if (!url) throw new Failure("This camera has no URL. Give the address of its MJPEG stream.", "no URL");
   const address = new URL(url);
-  const auth = username || password ? `${username}:${password}` : undefined;
-  return { name: address.host, startsCold: false, open: (sink) => readUrl(address, auth, sink) };
+  const login = username || password ? { username, password } : undefined;
+  return { name: address.host, startsCold: false, open: (sink) => readUrl(address, login, sink) };
 }

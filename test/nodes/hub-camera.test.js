@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { readFileSync } = require("node:fs");
-const { networkCamera } = require("../support/camera");
+const { networkCamera, streamFrames } = require("../support/camera");
 const { loadFlow } = require("../support/flow");
 const { until } = require("../support/wait");
 
@@ -20,11 +20,13 @@ describe("hub-camera", () => {
 
   it("answers any message with a photo, logged in with its credentials", async () => {
     const { flow, sent, server } = await loadCamera({ cam: { username: "ann", password: "sesame" } });
+    server.answer = (request, response) =>
+      request.headers.authorization ? streamFrames(request, response) : response.writeHead(401).end();
     flow.send("cam", { payload: "motion", kept: 1 });
     const { payload, filename, path, topic, kept } = await sent.find();
     assert.deepEqual([payload, topic, kept], [readFileSync(path), "test-hub-camera/camera", 1]);
     assert.match(filename, /^photo-.*\.jpg$/);
-    assert.equal(server.requests[0].headers.authorization, `Basic ${btoa("ann:sesame")}`);
+    assert.equal(server.requests[1].headers.authorization, `Basic ${btoa("ann:sesame")}`);
   });
 
   it("gives the flow each photo once, whoever asked for it", async () => {

@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { createHash } = require("node:crypto");
 const fs = require("node:fs");
 const { join } = require("node:path");
 const { Camera } = require("../../../dist/src/camera/camera");
@@ -92,13 +93,39 @@ describe("a camera", () => {
       const login = { url: `${server.url}?pwd=sesame`, username: "ann", password: "sesame" };
       const { call, health, logs, station } = makeCamera({ source: "url", ...login });
       await assert.rejects(call("timelapse"), { status: "login refused", message: /Check the user name/ });
-      assert.equal(server.requests[0].headers.authorization, `Basic ${btoa("ann:sesame")}`);
+      assert.equal(server.requests[1].headers.authorization, `Basic ${btoa("ann:sesame")}`);
       assert.equal(health.conditions.get("camera:test-hub-camera").status, "login refused");
       assert.doesNotMatch(JSON.stringify([logs.items, station.description]), /sesame/);
       server.answer = streamFrames;
       await call("take-photo");
       assert.equal(health.conditions.size, 0);
     });
+
+    for (const [algorithm, qop] of [
+      ["MD5", ""],
+      ["MD5", ', qop="auth,auth-int"'],
+      ["SHA-256", ", qop=auth"],
+    ]) {
+      it(`answers a Digest challenge (${algorithm}${qop}) without sending the password`, async () => {
+        const hash = (text) => createHash(algorithm.replace("-", "")).update(text).digest("hex");
+        const challenges = ['Basic realm="cam"', `Digest realm="my, cam", nonce="n0", algorithm=${algorithm}${qop}`];
+        const { call, server } = await makeNetworkCamera(
+          { username: "ann", password: "sesame" },
+          (request, response) => {
+            const given = request.headers.authorization ?? "";
+            const counted = qop && `00000001:${/cnonce="(\w+)"/.exec(given)?.[1]}:auth:`;
+            const proof = hash(`${hash("ann:my, cam:sesame")}:n0:${counted}${hash("GET:/stream.mjpg")}`);
+            if (given.includes(`response="${proof}"`)) streamFrames(request, response);
+            else response.writeHead(401, { "WWW-Authenticate": challenges }).write("Log in");
+          },
+        );
+        await call("take-photo");
+        assert.deepEqual(
+          server.requests.map(({ headers }) => headers.authorization?.split(" ")[0]),
+          [undefined, "Digest"],
+        );
+      });
+    }
 
     const faults = {
       "HTTP 404": (response) => response.writeHead(404).end(),
