@@ -1,10 +1,15 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import type { Node, NodeAPI, NodeDef } from "node-red";
+import { boardFields } from "../../src/boards/settings";
+import type { HubOptions } from "../../src/hub/hub";
 import { hubFields, identityFields } from "../../src/hub/settings";
 import { Failure, messageOf } from "../../src/model/failure";
+import type { Log } from "../../src/model/health";
+import { credentialsOf } from "../../src/settings/credentials";
 import { type Field, readFields, type TlsSettings } from "../../src/settings/fields";
 import type { HubNode } from "../shared/hub-node";
+import { mountEditorRoutes } from "./editor-routes";
 import { RunningHubs } from "./running-hubs";
 import { mountWeb } from "./web-routes";
 
@@ -18,6 +23,9 @@ const FIELDS: [string, Field<unknown>][] = Object.entries(hubFields);
 export = (RED: NodeAPI): void => {
   const running = new RunningHubs(RED.events);
   mountWeb(RED, () => running.hubs);
+  mountEditorRoutes(RED, running, (id, config) =>
+    running.startPreview(id, optionsOf(id, config), readFields(boardFields, config)),
+  );
 
   /** A missing or unusable `tls-config` stays an id, which the hub then refuses by name. */
   function tlsOf(id: unknown): unknown {
@@ -40,27 +48,30 @@ export = (RED: NodeAPI): void => {
     return dataDir;
   }
 
+  function optionsOf(id: string, config: object): HubOptions {
+    const { hubId, dataDir } = readFields(identityFields, config);
+    // The hub outlives its node, so it logs through whichever node stands for it at the time.
+    const through = (own: "log" | "warn" | "error", general: keyof Log) => (message: string) => {
+      const node = RED.nodes.getNode(id);
+      if (node) node[own](message);
+      else RED.log[general](`[rollcall-hub:${id}] ${message}`);
+    };
+    const log = { info: through("log", "info"), warn: through("warn", "warn"), error: through("error", "error") };
+    return { hubId, dataDir: dataDirOf(id, dataDir), log };
+  }
+
   function RollcallHub(this: HubNode, config: NodeDef): void {
     RED.nodes.createNode(this, config);
     this.on("close", (removed: boolean, done: () => void) => {
       void running.release(this.id, removed).then(() => done());
     });
     try {
-      const { hubId, dataDir } = readFields(identityFields, config);
-      // The hub outlives this node, so it logs through whichever node stands for it at the time.
-      const current = (): Node => RED.nodes.getNode(this.id) ?? this;
-      const log = {
-        info: (message: string) => current().log(message),
-        warn: (message: string) => current().warn(message),
-        error: (message: string) => current().error(message),
-      };
-      this.hub = running.acquire(this.id, { hubId, dataDir: dataDirOf(this.id, dataDir), log });
+      this.hub = running.acquire(this.id, optionsOf(this.id, config));
       void this.hub.configure(settingsOf(config, (this as Node<object>).credentials));
     } catch (error) {
       this.error(messageOf(error));
     }
   }
 
-  const secrets = FIELDS.filter(([, { secret }]) => secret).map(([key]) => [key, { type: "password" }]);
-  RED.nodes.registerType("rollcall-hub", RollcallHub, { credentials: Object.fromEntries(secrets) });
+  RED.nodes.registerType("rollcall-hub", RollcallHub, { credentials: credentialsOf(hubFields) });
 };

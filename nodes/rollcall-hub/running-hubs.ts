@@ -1,8 +1,12 @@
 import type { NodeAPI } from "node-red";
+import type { BoardSettings } from "../../src/boards/settings";
 import { Hub, type HubOptions } from "../../src/hub/hub";
 
 /** How long a hub waits for its node after a Deploy whose flows never start, as with a missing node type. */
 const ORPHAN_MS = 10_000;
+
+/** How long a preview keeps its ports after the editor last asked about it. */
+const PREVIEW_MS = 10_000;
 
 interface Running {
   readonly hub: Hub;
@@ -14,6 +18,7 @@ interface Running {
 /** Keeps each hub alive while a Deploy replaces its config node, so that ports, relays and clients notice nothing. */
 export class RunningHubs {
   private readonly running = new Map<string, Running>();
+  private preview: { id: string; hub: Hub; expiry: NodeJS.Timeout } | undefined;
   private stopping: Promise<unknown> = Promise.resolve();
   private startedFlows: unknown;
   private deploying = false;
@@ -37,6 +42,7 @@ export class RunningHubs {
   }
 
   acquire(id: string, options: HubOptions): Hub {
+    this.endPreview();
     const identity = JSON.stringify([options.hubId, options.dataDir]);
     const kept = this.running.get(id);
     if (kept?.identity === identity) {
@@ -56,13 +62,40 @@ export class RunningHubs {
     kept.orphaned = setTimeout(() => void this.stop(id), ORPHAN_MS);
   }
 
+  /** A hub that is not deployed yet, with only its boards started, so that a dialog can list them. */
+  async startPreview(id: string, options: HubOptions, settings: BoardSettings): Promise<void> {
+    if (this.running.has(id)) return;
+    this.endPreview();
+    const hub = new Hub(options);
+    this.preview = { id, hub, expiry: setTimeout(() => this.endPreview(), PREVIEW_MS).unref() };
+    await this.stopping;
+    if (this.preview?.hub === hub) await hub.boards.configure(settings);
+  }
+
+  previewOf(id: string): Hub | undefined {
+    if (this.preview?.id !== id) return undefined;
+    this.preview.expiry.refresh();
+    return this.preview.hub;
+  }
+
+  private endPreview(): void {
+    if (!this.preview) return;
+    clearTimeout(this.preview.expiry);
+    void this.retire(this.preview.hub);
+    this.preview = undefined;
+  }
+
+  private retire(hub: Hub): Promise<void> {
+    const stopped = hub.stop();
+    this.stopping = Promise.all([this.stopping, stopped]).then(() => {});
+    return stopped;
+  }
+
   private async stop(id: string): Promise<void> {
     const kept = this.running.get(id);
     if (!kept) return;
     this.running.delete(id);
     clearTimeout(kept.orphaned);
-    const stopped = kept.hub.stop();
-    this.stopping = Promise.all([this.stopping, stopped]).then(() => {});
-    await stopped;
+    await this.retire(kept.hub);
   }
 }

@@ -1,3 +1,4 @@
+import { isPassword } from "../../src/settings/credentials";
 import type { Field, Fields } from "../../src/settings/fields";
 
 /** Words that every dialog shares live in the hub's catalogue. */
@@ -19,15 +20,15 @@ function control(id: string, key: string, field: Field<unknown>): string {
     }
     case "choices":
     case "rows":
-      return `<div class="rollcall-${field.kind}" data-field="${key}"></div>`;
+      return `<div class="rollcall-${field.kind}" data-field="${key}"></div>${field.secret ? `<input type="hidden" id="${id}">` : ""}`;
     default:
-      return `<input type="${field.secret ? "password" : "text"}" id="${id}" autocomplete="off">`;
+      return `<input type="${isPassword(field) ? "password" : "text"}" id="${id}" autocomplete="off">`;
   }
 }
 
 function row(prefix: string, key: string, field: Field<unknown>): string {
   const id = `${prefix}-${key}`;
-  const label = `<label for="${id}" data-i18n="label.${key}"></label>`;
+  const label = `<label for="${id}"></label>`;
   const parts = field.kind === "flag" ? control(id, key, field) + label : label + control(id, key, field);
   return `<div class="form-row rollcall-row rollcall-row-${field.kind}" data-row="${key}">${parts}</div>`;
 }

@@ -5,6 +5,8 @@ import { isRecord, parseNumber, parseSwitch } from "../model/values";
 export interface Traits {
   /** A Node-RED credential: never in a flow file, a log or an answer of the API. */
   readonly secret?: boolean;
+  /** A secret that the dialog shows in clear, such as a user name. */
+  readonly readable?: boolean;
   /** The web API may change it while the hub runs. */
   readonly live?: boolean;
   /** Folded away in the dialog. */

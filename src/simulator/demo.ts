@@ -1,6 +1,7 @@
 import type { Port } from "../boards/ports/port";
 import { monotonic } from "../model/time";
 import type { Firmware } from "./firmware";
+import { robot } from "./iot-kit";
 import { type Hardware, SimulatedBoard } from "./simulated-board";
 import { stockBoards } from "./stock-boards";
 
@@ -58,6 +59,7 @@ export function demoPorts(hubId: string): Port[] {
     oxygen: stockBoards.oxygen(wave(20.8, 0.15, 200)),
     light: stockBoards.light(wave(520, 380, 180)),
     relay,
+    robot: robot(),
   };
   return Object.entries(boards).map(([name, firmware]) =>
     simulatedPort(`/simulated/${hubId}/${name}`, firmware, { paced: true }),

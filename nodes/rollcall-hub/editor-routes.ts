@@ -1,0 +1,61 @@
+import type { NodeAPI } from "node-red";
+import type { Hub } from "../../src/hub/hub";
+import { Failure, messageOf } from "../../src/model/failure";
+import type { Station } from "../../src/model/station";
+import { isRecord } from "../../src/model/values";
+import { stationView } from "../../src/model/views";
+import type { EditorView } from "../shared/editor-view";
+import type { RunningHubs } from "./running-hubs";
+import { dashboardPath } from "./web-routes";
+
+const MOST_STATIONS = 300;
+
+function viewOf(hub: Hub, wanted: unknown, dashboard: string | undefined): EditorView {
+  const rank = ({ id, local, presence }: Station): number =>
+    id === wanted ? 0 : (presence === "online" ? 1 : 3) + Number(!local);
+  const all = hub.registry.list().sort((a, b) => rank(a) - rank(b));
+  return {
+    hubId: hub.hubId,
+    stations: all
+      .slice(0, MOST_STATIONS)
+      .sort((a, b) => Number(b.local) - Number(a.local) || a.name.localeCompare(b.name))
+      .map(stationView),
+    total: all.length,
+    ports: hub.boards.list(),
+    conditions: [...hub.health.conditions.values()],
+    dashboard,
+  };
+}
+
+/** What dialogs and the sidebar ask for. Admin routes are open to all unless they name a permission. */
+export function mountEditorRoutes(
+  RED: NodeAPI,
+  running: RunningHubs,
+  preview: (id: string, config: object) => Promise<void>,
+): void {
+  RED.httpAdmin.get("/rollcall-editor/:id", RED.auth.needsPermission("flows.read"), (request, response) => {
+    const id = String(request.params.id);
+    const { hubs } = running;
+    const hub = hubs.get(id) ?? running.previewOf(id);
+    response.json(hub ? viewOf(hub, request.query.station, dashboardPath(RED, hubs, id)) : null);
+  });
+
+  async function act(id: string, action: string, body: Record<string, unknown>): Promise<unknown> {
+    if (action === "preview") return preview(id, body);
+    const hub = running.hubs.get(id) ?? running.previewOf(id);
+    if (hub && (action === "release" || action === "resume")) return hub.boards[action](String(body.port));
+    throw new Failure("This hub is not running. Deploy first.", "not running");
+  }
+
+  RED.httpAdmin.post("/rollcall-editor/:id/:action", RED.auth.needsPermission("flows.write"), (request, response) => {
+    // A form on another site can post here, but cannot say that it posts JSON.
+    const done =
+      request.is("json") && isRecord(request.body)
+        ? act(String(request.params.id), String(request.params.action), request.body)
+        : Promise.reject(new Error("Send a JSON object."));
+    done.then(
+      () => response.json({}),
+      (error: unknown) => response.status(400).json({ error: messageOf(error) }),
+    );
+  });
+}

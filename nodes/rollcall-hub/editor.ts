@@ -1,0 +1,32 @@
+import { dialog } from "../shared/editor/dialog";
+import { common } from "../shared/editor/words";
+import { shown } from "./editor/shown";
+import { addSidebar, removeSidebar } from "./editor/sidebar";
+import { fields, sections } from "./fields";
+
+const form = dialog(fields, { config: true, shown, label: (node) => node.hubId || common("hub") });
+
+function prepareTabs(node: EditorNode): void {
+  const pages = $(".rollcall-form [data-tab]");
+  const onchange = ({ id }: { id: string }): void => void pages.hide().filter(`[data-tab="${id}"]`).show();
+  const tabs = RED.tabs.create({ id: "rollcall-tabs", onchange });
+  for (const id of Object.keys(sections)) tabs.addTab({ id, label: node._(`tab.${id}`) });
+  tabs.activateTab(pages.has(".rollcall-problem:not(:empty)").attr("data-tab") ?? "boards");
+  // The tray has no width until it is on the page.
+  setTimeout(() => tabs.resize());
+}
+
+RED.nodes.registerType("rollcall-hub", {
+  category: "config",
+  icon: "rollcall-call.svg",
+  defaults: form.defaults,
+  credentials: form.credentials,
+  label: form.label,
+  oneditprepare() {
+    form.prepare.call(this);
+    prepareTabs(this);
+  },
+  oneditsave: form.save,
+  onpaletteadd: addSidebar,
+  onpaletteremove: removeSidebar,
+});

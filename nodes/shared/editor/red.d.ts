@@ -1,0 +1,68 @@
+// The part of Node-RED's editor API that these dialogs use.
+
+interface EditorNode {
+  id: string;
+  type: string;
+  name?: string;
+  _def: EditorNodeDefinition;
+  _(key: string, values?: object): string;
+  [property: string]: unknown;
+}
+
+interface EditorProperty {
+  value: unknown;
+  type?: string;
+  required?: boolean;
+  validate?(this: EditorNode, value: unknown, options?: object): true | string;
+}
+
+interface EditorNodeDefinition {
+  category: string;
+  defaults: Record<string, EditorProperty>;
+  credentials?: Record<string, { type: "text" | "password" }>;
+  color?: string;
+  icon?: string;
+  align?: "left" | "right";
+  inputs?: 0 | 1;
+  outputs?: number;
+  paletteLabel?: string;
+  label?(this: EditorNode): string;
+  labelStyle?(this: EditorNode): string;
+  inputLabels?(this: EditorNode): string;
+  outputLabels?(this: EditorNode, index: number): string;
+  button?: { onclick(this: EditorNode): void; enabled?(this: EditorNode): boolean };
+  onadd?(this: EditorNode): void;
+  oneditprepare?(this: EditorNode): void;
+  oneditsave?(this: EditorNode): void;
+  onpaletteadd?(): void;
+  onpaletteremove?(): void;
+  _?: EditorNode["_"];
+}
+
+declare const RED: {
+  _(key: string, values?: object): string;
+  notify(text: string | JQuery, kind?: string): void;
+  nodes: {
+    registerType(type: string, definition: EditorNodeDefinition): void;
+    getType(type: string): EditorNodeDefinition | undefined;
+    node(id: string): EditorNode | undefined;
+    eachConfig(visit: (node: EditorNode) => void): void;
+    add(node: object): void;
+    id(): string;
+  };
+  editor: { validateNode(node: object): void };
+  events: { on(event: string, listener: () => void): void; emit(event: string, ...values: unknown[]): void };
+  settings: { apiRootUrl?: string };
+  sidebar: { addTab(options: object): void; removeTab(id: string): void };
+  tabs: {
+    create(options: { id: string; onchange(tab: { id: string }): void }): {
+      addTab(tab: { id: string; label: string }): void;
+      activateTab(id: string): void;
+      resize(): void;
+    };
+  };
+  view: {
+    importNodes(nodes: object[], options?: object): void;
+    scale(): number;
+  };
+};

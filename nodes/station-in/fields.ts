@@ -1,0 +1,1 @@
+export { readingFields as fields } from "../shared/reading-fields";
