@@ -2,27 +2,31 @@ import { isDeepStrictEqual } from "node:util";
 import type { Context, Part } from "../model/part";
 import type { Channel, Face } from "./channel";
 import type { Link } from "./client/link";
+import { HomeAssistantConvention } from "./conventions/home-assistant";
 import { PortConvention } from "./conventions/port";
-import { type Answer, RollCall } from "./conventions/roll-call";
+import { type Answer, describeAnswer, RollCall } from "./conventions/roll-call";
 import type { Convention, ConventionSettings } from "./conventions/settings";
 import { StationConvention } from "./conventions/station";
+import { clearWhenForgotten } from "./forgetting";
 import { Claims } from "./hubs/claims";
 import { Heartbeat } from "./hubs/heartbeat";
 import { Peers } from "./hubs/peers";
 import { Inbound } from "./inbound";
 import { Outbound } from "./outbound";
 import { Roster } from "./roster";
+import { StationSource } from "./stations/station-source";
 
 /** What the hub says and hears on MQTT: the conventions for its own stations, and the source of all others. */
 export class Network implements Part<ConventionSettings> {
   private readonly channel: Channel;
   private readonly heartbeat: Heartbeat;
   private readonly calls: RollCall;
+  private readonly source: StationSource;
   private readonly faces = new Map<Convention, Face>();
   private readonly conventions: Record<Convention, () => Face> = {
     station: () => new StationConvention(this.channel),
     port: () => new PortConvention(this.channel, (listener) => this.calls.on("introduced", listener)),
-    "home-assistant": () => ({ stop() {} }),
+    "home-assistant": () => new HomeAssistantConvention(this.channel),
   };
   private started = false;
 
@@ -37,6 +41,8 @@ export class Network implements Part<ConventionSettings> {
     this.channel = { ...model, link, outbox, inbound, outbound, roster, peers, claims };
     this.heartbeat = new Heartbeat(this.channel);
     this.calls = new RollCall(this.channel);
+    this.source = new StationSource(this.channel);
+    clearWhenForgotten(this.channel);
   }
 
   configure({ conventions }: ConventionSettings): void {
@@ -50,13 +56,17 @@ export class Network implements Part<ConventionSettings> {
     for (const [name, face] of this.faces) if (!wanted.has(name) && this.faces.delete(name)) face.stop();
     this.heartbeat.start();
     for (const name of wanted) if (!this.faces.has(name)) this.faces.set(name, this.conventions[name]());
-    if (!this.started) this.calls.start();
+    if (!this.started) {
+      this.calls.start();
+      this.source.start();
+    }
     this.calls.greet();
     this.started = true;
   }
 
   stop(): void {
     this.channel.inbound.stop();
+    this.source.stop();
     this.calls.stop();
     for (const face of this.faces.values()) face.stop();
     this.faces.clear();
@@ -65,6 +75,11 @@ export class Network implements Part<ConventionSettings> {
 
   /** Asks who is there and collects the answers for `waitMs`. This hub's own components answer without a broker too. */
   async rollCall(waitMs: number): Promise<Answer[]> {
-    return this.calls.ask(waitMs);
+    const answers = await this.calls.ask(waitMs);
+    // IoT-in-a-Box answers with a name alone, and gives the rest on another topic.
+    return answers.map((answer) => {
+      const component = answer.hub === undefined ? this.source.boxComponent(String(answer.name)) : undefined;
+      return component ? { ...describeAnswer(component), ...answer } : answer;
+    });
   }
 }

@@ -1,0 +1,52 @@
+import { quote } from "../../model/failure";
+import { type Command, type Component, isSwitch, type Outcome, type Station } from "../../model/station";
+import { coerce } from "../../model/values";
+import type { Channel } from "../channel";
+import { readDescription } from "../description";
+import type { StationMessage } from "../inbound";
+import { badPayload, bareValue, documentOf, unquoted } from "../payload";
+import { topics } from "../topics";
+import type { Adoption } from "./adoption";
+import type { HubCommands } from "./hub-commands";
+
+/** The boards of other Rollcall hubs, in the `station` convention. */
+export class HubStations {
+  constructor(
+    private readonly channel: Channel,
+    private readonly adoption: Adoption,
+    private readonly commands: HubCommands,
+  ) {
+    channel.inbound.on("result", ({ text }) => {
+      // The ids of this hub's commands start with its run.
+      if (!text.includes(channel.peers.run)) return;
+      const result = documentOf(text);
+      commands.settle(result.ok === true, result);
+    });
+  }
+
+  describe({ id, retained }: StationMessage, document: Record<string, unknown>): void {
+    const { registry, peers, hubId } = this.channel;
+    const known = registry.get(id);
+    if (known?.local && registry.driverOf(known)) return;
+    // Under this hub's id it is an echo, or left from before a restart, unless a clone has the board.
+    const own = document.hub === hubId && peers.withStation(id).length === 0;
+    if (own && (known?.local || !retained)) return;
+    const station = this.adoption.adopt(readDescription(id, document), !retained);
+    if (own) registry.detach(station);
+  }
+
+  take(station: Station, { path, text, retained }: StationMessage): void {
+    if (retained) return;
+    const component = station.components.get(path);
+    if (!component) throw badPayload(`The hub of ${station.id} has described no component ${quote(path)}.`);
+    const { description } = component;
+    const isText = description.valueType === "str";
+    const value = isSwitch(description) ? coerce(unquoted(text), "bool", path) : isText ? text : bareValue(text);
+    if (station.presence !== "online") this.adoption.hear(station);
+    this.channel.registry.record(component, value);
+  }
+
+  execute(component: Component, command: Command): Promise<Outcome> {
+    return this.commands.send(component, command, topics.command(component.station.id, component.id), command);
+  }
+}

@@ -1,0 +1,88 @@
+import { quote } from "../../model/failure";
+import type { Command, Component, Driver, Outcome, Station } from "../../model/station";
+import type { Channel } from "../channel";
+import { isFromHub } from "../description";
+import type { StationMessage } from "../inbound";
+import { badPayload, documentOf } from "../payload";
+import { Adoption } from "./adoption";
+import { readBacklog, recordBacklog } from "./backlog";
+import { HubCommands } from "./hub-commands";
+import { HubStations } from "./hub-stations";
+import { type Layout, layoutOf } from "./layout";
+import { OttoStations } from "./otto-stations";
+import { PortCommands } from "./port-commands";
+import { PortStations } from "./port-stations";
+import { Replies } from "./replies";
+
+/** Every station on the broker that is not this hub's own. Each message and command goes to its station's layout. */
+export class StationSource implements Driver {
+  private readonly replies: Replies;
+  private readonly adoption: Adoption;
+  private readonly hubs: HubStations;
+  private readonly otto: OttoStations;
+  private readonly ports: PortStations;
+  private readonly drivers: Record<Layout, Driver>;
+
+  constructor(private readonly channel: Channel) {
+    this.replies = new Replies(channel);
+    this.adoption = new Adoption(channel, this);
+    const hubCommands = new HubCommands(channel, this.replies);
+    const portCommands = new PortCommands(channel, this.replies, hubCommands);
+    this.hubs = new HubStations(channel, this.adoption, hubCommands);
+    this.otto = new OttoStations(channel, this.adoption, this.replies);
+    this.ports = new PortStations(channel, this.adoption, portCommands);
+    this.drivers = { hub: this.hubs, otto: this.otto, port: portCommands };
+    channel.inbound.on("description", (message) => this.describe(message));
+    channel.inbound.on("data", (message) => this.take(message));
+    channel.inbound.on("backlog", (message) => this.takeBacklog(message));
+  }
+
+  start(): void {
+    this.adoption.adoptRestored();
+    this.ports.start();
+  }
+
+  stop(): void {
+    this.ports.stop();
+    this.replies.abandon("This hub is stopping");
+  }
+
+  async execute(component: Component, command: Command): Promise<Outcome> {
+    await this.channel.peers.introduced;
+    return this.drivers[layoutOf(component.station.description)].execute(component, command);
+  }
+
+  /** The component behind an IoT-in-a-Box name, once it has been taken in. */
+  boxComponent(name: string): Component | undefined {
+    return this.ports.find(name);
+  }
+
+  private describe(message: StationMessage): void {
+    const document = documentOf(message.text);
+    const known = this.channel.registry.get(message.id);
+    if (isFromHub(document)) this.hubs.describe(message, document);
+    else if (!known?.local) this.otto.describe(known && isOtto(known) ? known : undefined, message, document);
+  }
+
+  private take(message: StationMessage): void {
+    const known = this.channel.registry.get(message.id);
+    if (known?.local) return;
+    if (!known || isOtto(known)) this.otto.take(known, message);
+    else if (layoutOf(known.description) === "hub") this.hubs.take(known, message);
+  }
+
+  private takeBacklog(message: StationMessage): void {
+    const { registry, inbound } = this.channel;
+    const known = registry.get(message.id);
+    if (known?.local) return;
+    const readings = readBacklog(message.text);
+    const mayAdd = !known || isOtto(known);
+    const component = known?.components.get(message.path) ?? (mayAdd ? this.otto.sensorFor(known, message) : undefined);
+    if (!component) throw badPayload(`${message.id} has no component ${quote(message.path)} any more.`);
+    recordBacklog(registry, component, readings, (error) => inbound.refuse(error));
+  }
+}
+
+function isOtto({ description }: Station): boolean {
+  return layoutOf(description) === "otto";
+}
