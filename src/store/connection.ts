@@ -11,7 +11,7 @@ const ROOM_CHECK_MS = 3000;
 const CLOSE_MS = 3000;
 
 /** Keeps the database open through damage and disk trouble, and says under `store` how it is doing. */
-export class Connection extends Events<{ opened: undefined }> {
+export class Connection extends Events<{ opened: { created: boolean } }> {
   private thread: Thread | undefined;
   private ready = false;
   private closed = false;
@@ -30,10 +30,11 @@ export class Connection extends Events<{ opened: undefined }> {
   /** Resolves after the first try, and goes on trying by itself. */
   async open(): Promise<void> {
     if (this.closed) return;
+    let created: boolean;
     try {
       const thread = new Thread(this.path);
       this.thread = thread;
-      await thread.call("open");
+      created = await thread.call("open");
     } catch (error) {
       return this.recover(error);
     }
@@ -44,7 +45,7 @@ export class Connection extends Events<{ opened: undefined }> {
     this.later(LAST_RETRY_MS, () => {
       this.retryMs = 0;
     });
-    this.emit("opened", undefined);
+    this.emit("opened", { created });
   }
 
   /** Each call is all or nothing. Trouble is reported here, and reaches the caller as a `Failure`. */

@@ -38,10 +38,11 @@ export class Operations {
     this.#path = path;
   }
 
-  open(): void {
+  /** Returns whether the store is a new one. */
+  open(): boolean {
     mkdirSync(dirname(this.#path), { recursive: true });
     this.#tables = new Tables(new Database(this.#path));
-    prepareStore(this.#tables.database);
+    return prepareStore(this.#tables.database) === 0;
   }
 
   close(): void {

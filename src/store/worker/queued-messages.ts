@@ -9,7 +9,7 @@ export interface StoredMessage {
   readonly retain: boolean;
 }
 
-const PAGE = { rows: 100, bytes: 256 * 1024 };
+const PAGE = { rows: 250, bytes: 256 * 1024 };
 const ROW_BYTES = "coalesce(32 + length(topic) + length(payload), 32)";
 
 /** Messages from flows that the broker has not had, whole. */

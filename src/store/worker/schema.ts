@@ -31,8 +31,8 @@ const MIGRATIONS = [
   `,
 ];
 
-/** Sets the connection up and brings the store to this version. A newer store is not written to. */
-export function prepareStore(database: Database): void {
+/** Sets the connection up and brings the store to this version. Returns the version that it had. */
+export function prepareStore(database: Database): number {
   // Keeps a second hub out, and does without the shared-memory file, which a full disk turns into a crash.
   database.exec("PRAGMA locking_mode = EXCLUSIVE");
   const version = database.pragma("user_version");
@@ -49,4 +49,5 @@ export function prepareStore(database: Database): void {
   MIGRATIONS.slice(version).forEach((migration, at) => {
     database.transaction(() => database.exec(`${migration} PRAGMA user_version = ${version + at + 1};`));
   });
+  return version;
 }

@@ -1,0 +1,22 @@
+import type { Connection } from "../../store/connection";
+import type { StoredMessage } from "../../store/worker/queued-messages";
+import type { Cargo } from "./cargo";
+
+const MESSAGE_BYTES = 800;
+
+export function messageCargo(database: Connection): Cargo<StoredMessage, StoredMessage> {
+  return {
+    ordered: true,
+    weigh: ({ topic, payload }) => MESSAGE_BYTES + topic.length + payload.length,
+    asStored: (message) => message,
+    write: (messages, change) => database.call("queueMessages", messages, change),
+    readAfter: (id) => database.call("readQueuedMessages", id),
+    pack: (messages) =>
+      messages.map(({ topic, payload, qos, retain }, at) => ({
+        topic,
+        payload: Buffer.from(payload),
+        options: { qos, retain },
+        members: [at],
+      })),
+  };
+}
