@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Node, NodeAPI } from "node-red";
 import type { Cancel } from "../../src/model/time";
+import { type Fields, readField, text } from "../../src/settings/fields";
 import { fields } from "./fields";
 
 interface Entry extends Record<string, unknown> {
@@ -21,7 +22,7 @@ export interface DeployListener {
   ending(): void;
 }
 
-const SETTINGS = ["name", "hub", ...Object.keys(fields)];
+const SETTINGS: Fields = { name: text(""), hub: text(""), ...fields };
 
 /** Tells nodes what their close handlers learn too late: by then, the nodes they are wired to are closing too. */
 export class Deploys {
@@ -65,6 +66,17 @@ function byId(config: Flows | undefined): Entries {
   return new Map(config?.flows.map((entry) => [entry.id, entry]));
 }
 
+/** As the runtime reads them: the dialog filling in a default is no change. */
+function settingsOf(entry: Entry | undefined): unknown[] {
+  return Object.entries(SETTINGS).map(([key, field]) => {
+    try {
+      return readField(key, field, entry?.[key]);
+    } catch {
+      return entry?.[key];
+    }
+  });
+}
+
 function carriesOn(node: Node & { _path?: string }, before: Entries, next: Entries): boolean {
   // Its tab, any subflow instances around it, and itself, each by its id in the flow file.
   const path = (node._path ?? node.id).split("/").filter((id) => before.has(id));
@@ -80,6 +92,6 @@ function carriesOn(node: Node & { _path?: string }, before: Entries, next: Entri
     was !== undefined &&
     kept(String(was.hub)) &&
     path.every((id) => enabled(id) && keepsWires(id)) &&
-    SETTINGS.every((key) => isDeepStrictEqual(was[key], next.get(own)?.[key]))
+    isDeepStrictEqual(settingsOf(was), settingsOf(next.get(own)))
   );
 }

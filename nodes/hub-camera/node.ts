@@ -4,6 +4,7 @@ import { Camera } from "../../src/camera/camera";
 import { cameraId } from "../../src/camera/description";
 import type { CameraSettings } from "../../src/camera/settings";
 import { Failure } from "../../src/model/failure";
+import { credentialsOf } from "../../src/settings/credentials";
 import { choice, readField } from "../../src/settings/fields";
 import { defineNode, type NodeParts } from "../shared/define-node";
 import { type Status, status } from "../shared/status";
@@ -59,6 +60,6 @@ export = (RED: NodeAPI): void => {
   // Read like a secret, so that the error about a login inside the URL does not repeat it.
   const discreet = { ...fields, url: { ...fields.url, secret: true } };
   RED.nodes.registerType("hub-camera", defineNode(RED, discreet, start), {
-    credentials: { username: { type: "password" }, password: { type: "password" } },
+    credentials: credentialsOf(fields),
   });
 };

@@ -13,7 +13,7 @@ export const captureFields = {
   /** The webcam's Video4Linux device. */
   device: text("/dev/video0", { check: (path) => (/^\/\P{Cc}+$/u.test(path) ? undefined : "a path like /dev/video0") }),
   url: text("", { check: checkUrl }),
-  username: text("", { secret: true }),
+  username: text("", { secret: true, readable: true }),
   password: text("", { secret: true }),
   /** Pixels. */
   width: number(1280, { min: 16, max: 8192, whole: true }),

@@ -63,7 +63,7 @@ describe("flow-component", () => {
     await sent.find(({ payload }) => payload);
     const events = [];
     for (const name of ["joined", "changed", "left"]) flow.hub.registry.on(name, () => events.push(name));
-    await flow.deploy([air, { ...heater, x: 200 }], { expiry: 60 });
+    await flow.deploy([air, { ...heater, x: 200, name: "", expiry: "0" }], { expiry: 60 });
     await sent.find(() => sent.items.length >= 3);
     assert.deepEqual([sent.items.map(({ payload }) => payload), events], [[false, true, true], []]);
   });

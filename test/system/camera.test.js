@@ -44,12 +44,13 @@ async function startTimelapse() {
     { ...place, ...camera, hub: "hub", wires: [[]] },
   ];
   const red = await startNodeRed({ flow });
-  const photos = () => fs.readdirSync(join(dataDir, "photos/pi-camera")).length;
+  const folder = join(dataDir, "photos/pi-camera");
+  const photos = () => fs.readdirSync(folder).length;
   await until(() => photos() > 1);
   const parentOf = (pid) => Number(/^PPid:\s*(\d+)/m.exec(fs.readFileSync(`/proc/${pid}/status`, "utf8"))[1]);
   const isOurs = (pid) => /^\d+$/.test(pid) && isFfmpeg(pid) && parentOf(pid) === red.child.pid;
   const ffmpeg = await until(() => fs.readdirSync("/proc").find(isOurs));
-  return { red, flow, photos, ffmpeg };
+  return { red, flow, folder, photos, ffmpeg };
 }
 
 describe("a camera with real ffmpeg", () => {
@@ -65,6 +66,24 @@ describe("a camera with real ffmpeg", () => {
     );
     assert.equal(pixelsIn(frame), 320 * 240);
     await flow.watch("cam").statuses.find(({ text }) => text === "live (simulated)");
+  });
+
+  it("is served as stream.mjpg, and obeys an IoT-in-a-Box client", async () => {
+    const { red, flow, folder } = await startTimelapse();
+    const splitter = new JpegSplitter();
+    for await (const chunk of (await fetch(`${red.url}/rollcall/stream.mjpg`)).body) {
+      const [frame] = splitter.push(Buffer.from(chunk));
+      if (!frame) continue;
+      assert.equal(pixelsIn(frame), 320 * 240);
+      break;
+    }
+    const command = JSON.stringify({ command: "take-photo", params: { name: "beans" } });
+    const args = ["-h", "127.0.0.1", "-p", flow[0].brokerPort, "-V", "311", "-t", "camera/command", "-m", command];
+    // Sent until it works, since the hub may not have subscribed yet.
+    const photo = await until(
+      () => execFileSync("mosquitto_pub", args.map(String)) && fs.readFileSync(join(folder, "beans.jpg")),
+    );
+    assert.equal(pixelsIn(photo), 320 * 240);
   });
 
   it("splits ffmpeg's multipart stream into its frames", () => {
