@@ -5,10 +5,10 @@ import { PlainConversation } from "./conversation";
 import { Learner } from "./learner";
 import { isOtherDialect, parseLine } from "./parse";
 
-/** Control characters, or bytes that are mostly neither ASCII nor UTF-8. */
+/** Control characters other than colour codes, or bytes that are mostly neither ASCII nor UTF-8. */
 function isGarbled(line: string): boolean {
   const text = decodeText(line);
-  return /(?![\t\r])\p{Cc}/u.test(text) || (text.match(/[\xa0-\xff]/g)?.length ?? 0) > 1 + text.length / 5;
+  return /(?![\t\r]|.\[[\d;]*m)\p{Cc}/u.test(text) || (text.match(/[\xa0-\xff]/g)?.length ?? 0) > 1 + text.length / 5;
 }
 
 function identify(wire: Wire): Promise<Conversation | undefined> {

@@ -4,7 +4,7 @@ import { type Field, NOT_A_NUMBER } from "./field";
 
 const DEEPEST = 4;
 const FAILED_READ = new RegExp(`(?<=[:,[]\\s*)${NOT_A_NUMBER}(?=\\s*[,}\\]])`, "gi");
-const FAILED_TEXT = new RegExp(`^${NOT_A_NUMBER}$`, "i");
+const FAILED_TEXT = new RegExp(`^(?:${NOT_A_NUMBER}|n/a|-*)$`, "i");
 const LOG_KEYS = ["msg", "message", "log", "debug"];
 
 /** Sketches mostly build their JSON with `print`, which leaves trailing commas, single quotes and `nan`. */

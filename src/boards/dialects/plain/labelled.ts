@@ -1,5 +1,6 @@
 import type { Value } from "../../../model/station";
 import { type Field, finite, NOT_A_NUMBER, NUMBER } from "./field";
+import { completeAxis, parseLabel } from "./label";
 import { isLogText, isQuantity, isUnit, symbolOf } from "./vocabulary";
 
 const ANY_NUMBER = `(?:${NUMBER}|${NOT_A_NUMBER}(?![a-z]))`;
@@ -11,10 +12,11 @@ const LIST = new RegExp(
 );
 const WORD = /^\s*(\p{L}[\p{L}\d_-]*)/u;
 const UNIT = /^ ?((?:deg(?:rees?)?|[°*º]) ?[CF]\b|% ?RH\b|[\p{L}%°℃℉][\p{L}\d%°/^²³]*)/iu;
-const GAP = /^(?:[\s,;|]|[-/] )+/;
+const GAP = /^(?:[\s,;|]|[-/~] )+/;
 const WIDE_GAP = /^(?:\s*[,;|\t]| {2})/;
-const LABEL = /^(\p{L}[\p{L}\p{M}\p{N}_.#/-]*(?: [\p{L}\p{M}\p{N}_.#/-]+){0,3}) ?(?:[([]([^()[\]]{1,12})[)\]])?$/u;
-const WITHOUT_COLON = new RegExp(`^(\\p{L}+\\d?) +(?=${NUMBER})`, "u");
+const WITHOUT_COLON = new RegExp(`(?:^The |\\b)([a-z]+\\d?)(?: is)? +(?=${NUMBER})`, "gi");
+/** What may follow the last value: a full stop, or `(dry)`. */
+const REMARK = /^\([^()]*\)$|^\.?$/;
 const ESP32_BOOT = /^mode:\w+, clock div:/;
 const SWITCH = new Map([
   ...["on", "true", "high", "yes"].map((word) => [word, true] as const),
@@ -72,34 +74,24 @@ function takeValues(text: string, isLast: boolean): Stretch {
   return { measures: value === undefined ? [] : [{ value }], rest: text.slice(whole.length) };
 }
 
-/** `Accel X: 1, Y: 2` means Accel Y, which must not be mixed up with the Y of a line about the gyroscope. */
-function completeAxis(label: string, previous: string | undefined): string {
-  const stem = /^[yz]$/i.test(label) && /^(.+[ _])[xy]$/i.exec(previous ?? "")?.[1];
-  return stem ? stem + label : label;
-}
-
 /** Reads `temp:21.5,hum:40` and `Humidity: 40.00%  Temperature: 21.50°C`. Any part that does not fit refuses the line. */
 export function parseLabelled(line: string): Field[] | undefined {
   const [start = "", ...stretches] = withColon(line).split(/[:=]/);
   if (isLogText(start) || ESP32_BOOT.test(line)) return undefined;
   // In `Kitchen: temp=21`, the first label heads all the others.
-  const isHeaded = stretches.length > 1 && LABEL.test(start.trim()) && isBareLabel(stretches[0] ?? "");
+  const isHeaded = stretches.length > 1 && parseLabel(start) && isBareLabel(stretches[0] ?? "");
   const heading = isHeaded ? `${start.trim()} ` : "";
   let next = isHeaded ? (stretches.shift() ?? "") : start.replace(/^>/, "");
   const fields: Field[] = [];
   for (const [at, stretch] of stretches.entries()) {
-    const [, name, bracketed] = LABEL.exec(next.trim()) ?? [];
-    if (!name) return undefined;
+    const own = parseLabel(next);
+    if (!own) return undefined;
     const isLast = at === stretches.length - 1;
     const { measures, rest } = takeValues(stretch, isLast);
-    const inUnits = bracketed !== undefined && isUnit(bracketed);
-    const own = bracketed === undefined || inUnits ? name : `${name} ${bracketed}`;
-    const label = completeAxis(heading + own, fields.at(-1)?.label);
-    for (const { value, units } of measures) {
-      fields.push({ label, value, units: units ?? (inUnits ? symbolOf(bracketed) : undefined) });
-    }
+    const label = completeAxis(heading + own.name, fields.at(-1)?.label);
+    for (const { value, units } of measures) fields.push({ label, value, units: units ?? own.units });
     next = rest.replace(GAP, "");
-    if (isLast ? next !== "" && next !== "." : next === rest) return undefined;
+    if (isLast ? !REMARK.test(next) : next === rest) return undefined;
   }
   return fields.length > 0 ? fields : undefined;
 }
@@ -111,8 +103,8 @@ function isBareLabel(text: string): boolean {
 /** Gives `Distance 23 cm` and `23 cm` the label and colon that they lack. */
 function withColon(line: string): string {
   if (/[:=]/.test(line)) return line;
-  const [whole, word] = WITHOUT_COLON.exec(line) ?? [];
-  if (whole && word && isQuantity(word)) return `${word}:${line.slice(whole.length)}`;
+  const marked = line.replace(WITHOUT_COLON, (whole, word: string) => (isQuantity(word) ? `${word}:` : whole));
+  if (marked !== line) return marked;
   const { measures } = takeNumbers(line, true);
   return measures.length > 0 && measures.every(({ units }) => units && isUnit(units)) ? `value:${line}` : line;
 }

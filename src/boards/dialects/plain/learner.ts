@@ -29,6 +29,8 @@ export class Learner {
   /** Replaced, not changed, when it grows. */
   components: readonly ComponentDescription[] = [];
   private readonly ids = new Map<string, string>();
+  /** Text in the place of one of these, such as "error", is a failed read. */
+  private readonly numeric = new Set<string>();
   private readonly candidates = new Map<string, Candidate>();
   /** How many bare columns the sketch prints. A line with more or fewer is damaged, or about something else. */
   private width: number | undefined;
@@ -46,6 +48,7 @@ export class Learner {
       let id = this.ids.get(key);
       if (id === undefined && this.isProven(key, field, form, now)) id = this.admit(key, field);
       if (id === undefined) continue;
+      if (typeof field.value === "string" && this.numeric.has(id)) continue;
       this.width ??= width;
       if (id === this.components[0]?.id) this.round++;
       readings.push([id, field.value]);
@@ -82,7 +85,7 @@ export class Learner {
     this.candidates.set(key, candidate);
   }
 
-  private admit(key: string, { label, units, index }: Field): string | undefined {
+  private admit(key: string, { label, value, units, index }: Field): string | undefined {
     const name = nameOf(label);
     const hasTwin = [...this.candidates].some(([other, candidate]) => other !== key && candidate.name === name);
     const withUnits = `${name}-${slug(units?.replace("%", "percent") ?? "") || "raw"}`;
@@ -91,6 +94,7 @@ export class Learner {
       .find((choice) => !this.components.some((component) => component.id === choice));
     if (!id || !isSafeComponentId(id) || this.components.length >= LIMITS.componentsPerStation) return undefined;
     this.ids.set(key, id);
+    if (typeof value === "number") this.numeric.add(id);
     this.components = [...this.components, { id, kind: "sensor", type: label, ...(units && { units }) }];
     return id;
   }

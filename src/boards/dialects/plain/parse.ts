@@ -6,6 +6,9 @@ import { parseNmea } from "./nmea";
 
 const COLUMN = new RegExp(`^(?:${NUMBER}|${NOT_A_NUMBER})?$`, "i");
 const CONTROL = /(?!\t)\p{Cc}/u;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour code starts with ESC.
+const COLOUR = /\x1b\[[\d;]*m/g;
+const UPTIME = /^\[ *[\d.:]+ ?m?s?\] *(?=\S)/;
 const RHIZO_ANSWER = /^\w*:(?:v|ack|devices) .*\|\d{1,5}$/;
 const IOT_KIT_ANSWER = /^[245]0\d:[A-Za-z][A-Za-z ]*:/;
 
@@ -39,11 +42,16 @@ function sample(form: Sample["form"], fields: Field[] | undefined): Sample | und
   return fields && { form, fields: numberTwins(fields) };
 }
 
+function tidy(bytes: string): string {
+  const text = decodeText(bytes).replace(COLOUR, "").trim().replace(UPTIME, "");
+  return text.replaceAll("\u2212", "-").replaceAll("\u00a0", " ").replaceAll("\uff1a", ":");
+}
+
 /** The values in a line of bytes, or `undefined` for noise and prose. */
 export function parseLine(bytes: string): Sample | undefined {
-  const line = decodeText(bytes).trim().replaceAll("\u2212", "-").replaceAll("\u00a0", " ");
+  const line = tidy(bytes);
   if (line === "" || CONTROL.test(line)) return undefined;
   if (line.startsWith("$")) return sample("nmea", parseNmea(line));
   if (line.startsWith("{")) return sample("json", parseJson(line));
-  return sample("columns", parseColumns(line)) ?? sample("labelled", parseLabelled(line));
+  return sample("columns", parseColumns(line.replace(/^\[(.*)\]$/, "$1"))) ?? sample("labelled", parseLabelled(line));
 }

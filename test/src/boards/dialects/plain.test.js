@@ -75,6 +75,14 @@ describe("lines of a plain sketch", () => {
     [["Shed: t=1 h=2", "Loft: t=3 h=4"], { "shed-t": 1, "shed-h": 2, "loft-t": 3, "loft-h": 4 }],
     ["t:1 t:2", { "t/1": 1, "t/2": 2 }],
     ["Sensor #1/a: 5", { "sensor-1-a": 5 }],
+    ["Temperature for probe 1 (index 0) is: 21.5", { "temperature-for-probe-1-index-0": 21.5 }],
+    ["The temperature is 21.5 degrees C", { temperature: [21.5, "°C"] }],
+    ["Temp *C = 21.5\t\tHum. % = 40", { temp: [21.5, "°C"], hum: [40, "%"] }],
+    ["Distance in cm: 23, Motor C: 1 (slow)", { distance: [23, "cm"], "motor-c": 1 }],
+    ["eCO2 400 ppm\tTVOC 0 ppb", { eco2: [400, "ppm"], tvoc: [0, "ppb"] }],
+    ["[ 1234] \x1b[32m温度：21.5℃\x1b[0m", { 温度: [21.5, "°C"] }],
+    [['{"temp":21.5,"n":1}', '{"temp":"error","n":2}'], { temp: 21.5, n: 2 }],
+    ["[1, 2]", { "value/1": 1, "value/2": 2 }],
     ["512", { value: 512 }],
     ["23 cm", { value: [23, "cm"] }],
     ["1,2.5,-3,", { "value/1": 1, "value/2": 2.5, "value/3": -3 }],
@@ -97,7 +105,7 @@ describe("lines of a plain sketch", () => {
   it("refuses what could be misread, however often it comes", () => {
     const lines = [
       ...["temp: 21,5", "temp:21,5 hum:40,2", "Temp: 21,5 °C", "21,5;40,2", "21,5\t40,2", "lux: 1,234.5"],
-      ...["temp:2temp:21.5", "temp:21.5.1", "addr: 0x3C", "rom: 28FF4A", "id: 3F"],
+      ...["temp:2temp:21.5", "temp:21.5.1", "addr: 0x3C", "rom: 28FF4A", "id: 3F2"],
       ...["Time: 12:30:45", "IP address: 192.168.1.4", "Date: 2026-01-02", "temp:21\x005", "x: 1e999"],
     ];
     for (const line of lines) assert.deepEqual(learned(line), {}, line);
