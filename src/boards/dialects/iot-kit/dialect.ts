@@ -45,4 +45,9 @@ async function identify(wire: Wire): Promise<Conversation | undefined> {
   }
 }
 
-export const iotKit: Dialect = { name: "iot-kit", baudRates: [19200, 9600], identify };
+export const iotKit: Dialect = {
+  name: "iot-kit",
+  baudRates: [19200, 9600],
+  recognises: (line) => parseBanner(line) !== undefined,
+  identify,
+};

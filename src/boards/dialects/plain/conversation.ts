@@ -1,8 +1,8 @@
 import { Failure } from "../../../model/failure";
-import type { Outcome } from "../../../model/station";
+import type { Outcome, Value } from "../../../model/station";
 import { monotonic } from "../../../model/time";
 import type { BoardDescription, BoardListener, Conversation, Wire } from "../dialect";
-import type { Learner, Readings } from "./learner";
+import type { Learner } from "./learner";
 import { parseLine } from "./parse";
 import { isLogText } from "./vocabulary";
 
@@ -18,16 +18,14 @@ export class PlainConversation implements Conversation {
   private readonly since = monotonic();
   private lastLine = this.since;
   private longestGap = 0;
-  /** The newest value of each component until `start`, so that a slow sketch shows one at once. */
-  private readonly early: Map<string, Readings[number][1]>;
 
   constructor(
     private readonly wire: Wire,
     private readonly learner: Learner,
     private readonly label: string,
-    first: Readings,
+    /** The newest value of each component until `start`, so that a slow sketch shows one at once. */
+    private readonly early: Map<string, Value>,
   ) {
-    this.early = new Map(first);
     wire.listen((line) => this.take(line));
   }
 

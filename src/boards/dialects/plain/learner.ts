@@ -18,7 +18,7 @@ interface Candidate {
   last: Value | undefined;
 }
 
-export type Readings = [componentId: string, value: Value][];
+type Readings = [componentId: string, value: Value][];
 
 function nameOf(label: string): string {
   return label.toLowerCase().replace(/[\s+#/]+/g, "-");

@@ -236,7 +236,7 @@ describe("the plain dialect", () => {
 
   it("drops and reports a line that has lost a column, or has a decimal comma", async () => {
     const { print, told } = listen();
-    await print(["1,2,3", "1,2,3", "1,2,3", "2,3", "2,3", "2,3", "2,3", "temp: 21,5", "Hello"]);
+    await print([...Array(4).fill("1,2,3"), "2,3", "2,3", "2,3", "2,3", "temp: 21,5", "Hello"]);
     assert.equal(told.readings.length, 3);
     assert.deepEqual(new Set(told.badLines), new Set(["2,3", "temp: 21,5"]));
   });
@@ -245,7 +245,7 @@ describe("the plain dialect", () => {
     for (const lines of [
       ["nack|63998", "r:model 10A/30VDC,10A/250VAC|61170", "r:ver 0.1|47471", "meta:devices|58232", "devinfo"],
       ["meta:devices t h|63951", "temp: 21"],
-      ["t:v 21.50|1234", "temp: 21"],
+      ["temp: 21", "t:v 21.50|1234"],
       ["200:Success:100", "temp: 21"],
       ["404:funcname Not Found:-", "12"],
     ]) {
@@ -278,6 +278,7 @@ describe("the plain dialect", () => {
     for (const bytes of fc.sample(fc.uint8Array({ minLength: 20_000, maxLength: 20_000 }), { seed: 7, numRuns: 10 })) {
       const { wire, identified } = listen();
       wire.print(Buffer.from(bytes).toString("latin1"));
+      clock.tick(1000);
       wire.unplug();
       assert.equal(await identified, undefined);
     }
