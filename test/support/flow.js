@@ -1,14 +1,14 @@
 const { once } = require("node:events");
 const { existsSync } = require("node:fs");
 const { join } = require("node:path");
-const helper = require("node-red-node-test-helper");
 const { defer, tempDir } = require("./cleanup");
 const { isolated } = require("./hub");
 const { Inbox } = require("./wait");
 
 const runtime = process.env.ROLLCALL_RUNTIME ?? join(__dirname, "../..");
-helper.init(require.resolve("node-red", { paths: [runtime] }));
 const fromRuntime = (name) => require(require.resolve(name, { paths: [runtime] }));
+const helper = fromRuntime("node-red-node-test-helper");
+helper.init(require.resolve("node-red", { paths: [runtime] }));
 // The helper's own setFlows gives up after 300 ms, which a busy machine can miss.
 const flows = fromRuntime("@node-red/runtime/lib/flows");
 const { events } = fromRuntime("@node-red/util");

@@ -3,9 +3,10 @@ import { componentIds } from "../../../model/names";
 import type { ComponentDescription } from "../../../model/station";
 import { unitSymbol } from "../../../model/units";
 import type { Conversation, Dialect, Wire } from "../dialect";
+import { decodeText } from "../wire-text";
 import { RhizoConversation } from "./conversation";
 import { Exchanges, type Reply } from "./exchanges";
-import { byteSum, type Checksum, crc16, decode, unseal } from "./lines";
+import { byteSum, type Checksum, crc16, unseal } from "./lines";
 
 const PROBE_MS = 400;
 const INFO_WORDS = ["dir", "type", "model", "units", "ver", "ready"];
@@ -33,7 +34,7 @@ function isWhole(reply: Reply, name: string): boolean {
 async function infoOf(exchanges: Exchanges, name: string): Promise<Record<string, string> | undefined> {
   const reply = await askWhole(exchanges, name, "info");
   const lines = reply?.statements.filter(({ from, word }) => from === name && INFO_WORDS.includes(word));
-  return lines && Object.fromEntries(lines.map(({ word, rest }) => [word, decode(rest)]));
+  return lines && Object.fromEntries(lines.map(({ word, rest }) => [word, decodeText(rest)]));
 }
 
 function describe(names: readonly string[], infos: readonly Record<string, string>[]): ComponentDescription[] {

@@ -1,5 +1,6 @@
 import type { Value } from "../../../model/station";
 import { parseNumber } from "../../../model/values";
+import { decodeText } from "../wire-text";
 
 /** The check number of the first `length` characters of a Latin-1 line. */
 export type Checksum = (line: string, length: number) => number;
@@ -59,11 +60,5 @@ export function parseValue(rest: string): Value | undefined {
   const words = rest.split(/[ ,]+/);
   if (rest === "" || words.some((word) => NO_NUMBER.test(word))) return undefined;
   const numbers = words.map(parseNumber);
-  return numbers.every((each) => each !== undefined) ? numbers : decode(rest);
-}
-
-/** Sketches are saved as UTF-8, but a byte such as Latin-1's degree sign can be printed by itself. */
-export function decode(latin1: string): string {
-  const text = Buffer.from(latin1, "latin1").toString("utf8");
-  return text.includes("\ufffd") ? latin1 : text;
+  return numbers.every((each) => each !== undefined) ? numbers : decodeText(rest);
 }
