@@ -1,0 +1,52 @@
+import { parseNumber } from "../../model/values";
+import type { Reporter } from "../client/session";
+import { topics } from "../topics";
+
+export const MOST_MISSED = 50_000;
+const LONGEST_VALUE = 256;
+const READINGS_A_MESSAGE = 200;
+const READING = /^ss\/d\/([^/]+)\/(.+)$/;
+
+interface Missed {
+  readonly topic: string;
+  readonly time: number;
+  readonly text: string;
+}
+
+/** The backlog topic that goes with the topic of a reading. */
+export function backlogTopicOf(topic: string): string | undefined {
+  const [, station, component] = READING.exec(topic) ?? [];
+  return station && component ? topics.backlog(station, component) : undefined;
+}
+
+/** Readings that could not cross the bridge, held in memory and handed out with their times, oldest first. */
+export class BridgeBacklog {
+  private missed: Missed[] = [];
+
+  constructor(private readonly reporter: Reporter) {}
+
+  /** A JSON document is not one reading, and has no place in a backlog. */
+  keep(backlogTopic: string, payload: Buffer, time: number): void {
+    const text = payload.length <= LONGEST_VALUE ? payload.toString().trim() : "";
+    if (text === "" || text.startsWith("{")) return;
+    if (this.missed.push({ topic: backlogTopic, time, text }) <= MOST_MISSED) return;
+    this.missed.shift();
+    const cause = `The bridge holds ${MOST_MISSED} readings while the other broker is away, and now drops the oldest.`;
+    this.reporter.refuse("bridge_backlog_full", "bridge", `${cause} To keep more on disk, use it as brokerUrl.`);
+  }
+
+  /** The next message. Its readings stay here until `sent` is called. */
+  next(): { topic: string; payload: string; sent(): void } | undefined {
+    const topic = this.missed[0]?.topic;
+    if (topic === undefined) return undefined;
+    const batch = new Set<Missed>();
+    for (const reading of this.missed) {
+      if (reading.topic === topic && batch.add(reading).size === READINGS_A_MESSAGE) break;
+    }
+    const payload = JSON.stringify(Array.from(batch, ({ time, text }) => ({ time, value: parseNumber(text) ?? text })));
+    const sent = (): void => {
+      this.missed = this.missed.filter((reading) => reading.topic !== topic || !batch.has(reading));
+    };
+    return { topic, payload, sent };
+  }
+}

@@ -1,0 +1,111 @@
+import type { AedesOptions, AuthenticateError, Client, ConnectPacket } from "aedes" with {
+  "resolution-mode": "import",
+};
+import { quote } from "../../model/failure";
+import { CLIENT_ID_PREFIX } from "../client/client-id";
+import { filterFault, topicFault } from "../client/filters";
+import type { Reporter } from "../client/session";
+import { topics } from "../topics";
+import { type Caller, isForeignPage, type Rights, rightsOf } from "./access";
+import { MOST_SUBSCRIPTIONS } from "./persistence";
+import type { BrokerSettings } from "./settings";
+
+const RETURN_CODE = { idRefused: 2, badLogin: 4, notAuthorised: 5 } as const;
+
+interface Visit extends Caller {
+  readonly will: ConnectPacket["will"];
+  rights?: Rights | undefined;
+  readonly filters: Set<string>;
+}
+
+/** Decides who may connect to the embedded broker and what they may do, and knows who is there. */
+export class Doorkeeper {
+  readonly present = new Map<string, Client>();
+  private readonly visits = new WeakMap<Client, Visit>();
+
+  constructor(
+    private readonly reporter: Reporter,
+    private readonly settings: () => BrokerSettings,
+  ) {}
+
+  readonly hooks: AedesOptions = {
+    preConnect: (client, { protocolVersion, clientId, username, password, will }, done) => {
+      this.visits.set(client, { user: username, password, headers: client.req?.headers, will, filters: new Set() });
+      // Another hub tries MQTT 5 first, and falls back by itself.
+      if (protocolVersion === 5 && !clientId.startsWith(CLIENT_ID_PREFIX)) this.reportVersion(clientId);
+      done(null, true);
+    },
+    authenticate: (client, _user, _password, done) => {
+      const returnCode = this.admit(client);
+      done(returnCode ? (Object.assign(new Error(), { returnCode }) as AuthenticateError) : null, !returnCode);
+    },
+    authorizePublish: (client, { topic, retain }, done) => {
+      const fault = client && this.publishFault(client, topic, retain);
+      if (!fault) return done();
+      const cause = `The embedded broker refused a message from ${quote(client.id)} on ${quote(topic)}.`;
+      this.reporter.refuse("broker_publish", client.id, `${cause} ${fault}`);
+      done(new Error(fault));
+    },
+    authorizeSubscribe: (client, subscription, done) => {
+      const filters = this.visits.get(client)?.filters;
+      const fits = filters && (filters.has(subscription.topic) || filters.size < MOST_SUBSCRIPTIONS);
+      const fault = fits ? filterFault(subscription.topic) : `one of at most ${MOST_SUBSCRIPTIONS} for a client`;
+      if (fault) {
+        const cause = `The embedded broker refused ${quote(client.id)} a subscription to ${quote(subscription.topic)}.`;
+        this.reporter.refuse("broker_subscribe", client.id, `${cause} It must be ${fault}.`);
+      } else {
+        filters?.add(subscription.topic);
+      }
+      done(null, fault ? null : subscription);
+    },
+  };
+
+  unsubscribed(client: Client, filters: readonly string[]): void {
+    for (const filter of filters) this.visits.get(client)?.filters.delete(filter);
+  }
+
+  /** The will of `client`, where that would be retained. */
+  retainedWill(client: Client): ConnectPacket["will"] {
+    const will = this.visits.get(client)?.will;
+    return will?.retain && !this.publishFault(client, will.topic, true) ? will : undefined;
+  }
+
+  /** After a change of settings, drops only those who could not connect now. */
+  review(): void {
+    for (const client of this.present.values()) {
+      const visit = this.visits.get(client);
+      const rights = visit && rightsOf(visit, this.settings());
+      if (rights) visit.rights = rights;
+      else client.close();
+    }
+  }
+
+  /** Returns the code of a refusal, or 0. */
+  private admit(client: Client): number {
+    const visit = this.visits.get(client);
+    if (!visit) return RETURN_CODE.notAuthorised;
+    visit.rights = rightsOf(visit, this.settings());
+    // Taking a client's id throws it off and publishes its will, which is more than reading.
+    const holder = this.present.get(client.id);
+    const ousts = visit.rights === "read-only" && holder && this.visits.get(holder)?.rights === "read-write";
+    if (visit.rights) return ousts ? RETURN_CODE.idRefused : 0;
+    const page = isForeignPage(visit.headers, this.settings()) ? visit.headers?.origin : undefined;
+    const who = visit.user ? `the user ${quote(visit.user)}` : "a client without a login";
+    const cure = page ? `It came from the page ${quote(page)}: see brokerOrigins.` : "Check it against brokerUsers.";
+    this.reporter.refuse("broker_login", visit.user ?? "", `The embedded broker refused ${who}. ${cure}`);
+    return visit.user ? RETURN_CODE.badLogin : RETURN_CODE.notAuthorised;
+  }
+
+  private publishFault(client: Client, topic: string, retain: boolean): string | undefined {
+    const asksOnly = topic === topics.whoThere && !retain;
+    if (this.visits.get(client)?.rights !== "read-write" && !asksOnly) return "Its user is read-only.";
+    const fault = topic.startsWith("$SYS/") ? "a topic outside $SYS" : topicFault(topic);
+    return fault && `It must be ${fault}.`;
+  }
+
+  private reportVersion(id: string): void {
+    const cause = `The embedded broker speaks MQTT 3.1 and 3.1.1, so it refused the MQTT 5 client ${quote(id)}.`;
+    const cure = "Set that client to 3.1.1, or use an external broker such as Mosquitto and give its URL as brokerUrl.";
+    this.reporter.refuse("broker_mqtt5", id, `${cause} ${cure}`);
+  }
+}

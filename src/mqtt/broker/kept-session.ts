@@ -1,0 +1,84 @@
+import { matches } from "../client/filters";
+import type { Qos } from "../client/link";
+
+/** A publish on its way to a client, or the PUBREL that takes its place, as aedes sends them. */
+export interface Queued {
+  readonly cmd: string;
+  readonly brokerId?: string | undefined;
+  readonly brokerCounter?: number | undefined;
+  readonly topic?: string;
+  readonly payload?: Buffer;
+  readonly qos?: Qos;
+  readonly dup?: boolean;
+  readonly messageId?: number | undefined;
+}
+
+interface Entry {
+  packet: Queued;
+  /** How many of the client's subscriptions may still deliver it. */
+  routes: number;
+  readonly bytes: number;
+}
+
+/** What the broker holds for a client that connects without a clean session. */
+export class KeptSession {
+  readonly subscriptions = new Map<string, Qos>();
+  bytes = 0;
+  /** By the number that aedes gave the publish, oldest first. */
+  private readonly queue = new Map<number | undefined, Entry>();
+  private readonly numberById = new Map<number | undefined, number | undefined>();
+
+  get length(): number {
+    return this.queue.size;
+  }
+
+  get packets(): Queued[] {
+    return Array.from(this.queue.values(), ({ packet }) => packet);
+  }
+
+  /** The QoS of each subscription that would keep a message on `topic`. */
+  routesOf(topic: string): Qos[] | undefined {
+    let found: Qos[] | undefined;
+    for (const [filter, qos] of this.subscriptions)
+      if (qos > 0 && matches(filter, topic)) found = [...(found ?? []), qos];
+    return found;
+  }
+
+  add(packet: Queued, routes: number): void {
+    const bytes = (packet.topic?.length ?? 0) + (packet.payload?.length ?? 0);
+    this.queue.set(packet.brokerCounter, { packet, routes, bytes });
+    this.bytes += bytes;
+  }
+
+  dropOldest(): void {
+    this.remove(this.queue.keys().next().value);
+  }
+
+  /** `packet` is being sent. It may have been dropped here meanwhile, which does not stop it. */
+  sending({ cmd, brokerCounter, messageId }: Queued): void {
+    const entry = this.queue.get(cmd === "pubrel" ? this.numberById.get(messageId) : brokerCounter);
+    if (!entry) return;
+    const number = entry.packet.brokerCounter;
+    entry.packet =
+      cmd === "pubrel" ? { cmd, messageId, brokerCounter: number } : { ...entry.packet, messageId, dup: true };
+    this.numberById.set(messageId, number);
+  }
+
+  /** The client has acknowledged `packet`, or, where that has no id, one subscription has passed it over. */
+  finished({ brokerCounter, messageId }: Queued): void {
+    if (messageId !== undefined) {
+      this.remove(this.numberById.get(messageId));
+      return;
+    }
+    const entry = this.queue.get(brokerCounter);
+    if (entry && --entry.routes === 0) this.remove(brokerCounter);
+  }
+
+  private remove(number: number | undefined): void {
+    const entry = this.queue.get(number);
+    if (!entry) return;
+    this.queue.delete(number);
+    this.numberById.delete(entry.packet.messageId);
+    this.bytes -= entry.bytes;
+  }
+}

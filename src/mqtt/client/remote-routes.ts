@@ -1,0 +1,88 @@
+import type { IClientOptions } from "mqtt";
+import { codeOf, Failure } from "../../model/failure";
+import { explain, REASON, Refusal } from "./causes";
+import { RemoteSession } from "./remote-session";
+import { parseServer, type Server, splitUrls } from "./servers";
+import type { Call, Route, Session } from "./session";
+import type { SessionSettings } from "./settings";
+import { openTransport } from "./transport";
+
+/** A WebSocket message is held whole, so one that is this far above the limit ends the connection. */
+const WEBSOCKET_MARGIN_BYTES = 16 * 1024 * 1024;
+const KEPT_SESSION_SECONDS = 7 * 24 * 3600;
+const PROTOCOL_LEVELS = { auto: 5, "5": 5, "3.1.1": 4, "3.1": 3 } as const;
+
+/** What is asked of the broker. A refusal lowers it. */
+interface Terms {
+  readonly level: 3 | 4 | 5;
+  readonly willQos: 0 | 1;
+  readonly willRetain: boolean;
+}
+
+/** A route for each address in `brokerUrl`. A bad address fails when it is dialled, so the others still serve. */
+export function remoteRoutes(settings: SessionSettings, settingName = "brokerUrl"): Route[] {
+  const urls = splitUrls(settings.brokerUrl);
+  return (urls.length > 0 ? urls : [""]).map((url, at) => {
+    const place = urls.length > 1 ? `Address ${at + 1} in ${settingName}` : `The address in ${settingName}`;
+    try {
+      const server = parseServer(url, place);
+      return { name: server.shown, dial: (call) => dial(server, settings, call) };
+    } catch (error) {
+      return { name: settingName, dial: () => Promise.reject(error) };
+    }
+  });
+}
+
+async function dial(server: Server, settings: SessionSettings, call: Call): Promise<Session> {
+  const { MqttClient } = await import("mqtt");
+  const limit = settings.mqttMaxPacket * 1024;
+  let terms: Terms = { level: PROTOCOL_LEVELS[settings.mqttVersion], willQos: 1, willRetain: true };
+  for (;;) {
+    const transport = await openTransport(server, settings.brokerTls, limit + WEBSOCKET_MARGIN_BYTES).catch((error) => {
+      throw explain(server.shown, error, false);
+    });
+    const options = connectOptions(server, settings, call, terms);
+    const session = new RemoteSession({ Client: MqttClient, transport, server: server.shown, options, limit }, call);
+    const giveUp = (): void => void session.close();
+    if (call.signal.aborted) giveUp();
+    call.signal.addEventListener("abort", giveUp);
+    const accepted = await session.accepted;
+    call.signal.removeEventListener("abort", giveUp);
+    if (accepted) return session;
+    const failure = await session.ended;
+    if (!failure) throw new Failure(`The attempt to reach ${server.shown} was given up.`, "stopped");
+    const lower: Terms | false | undefined = transport.reached && lowerTerms(terms, session.error, settings);
+    if (!lower) throw failure;
+    terms = lower;
+  }
+}
+
+function lowerTerms(terms: Terms, error: unknown, { mqttVersion }: SessionSettings): Terms | undefined {
+  const reason = error instanceof Refusal ? error.reason : undefined;
+  if (reason === REASON.retain && terms.willRetain) return { ...terms, willRetain: false };
+  if (reason === REASON.qos && terms.willQos > 0) return { ...terms, willQos: 0 };
+  // An older broker may refuse in its own terms, call the packet malformed, hang up, or say nothing.
+  const understood = reason === undefined ? codeOf(error)?.startsWith("ERR_SSL") : reason > REASON.version;
+  return mqttVersion === "auto" && terms.level === 5 && !understood ? { ...terms, level: 4 } : undefined;
+}
+
+function connectOptions(server: Server, settings: SessionSettings, { client }: Call, terms: Terms): IClientOptions {
+  const [username, password] = settings.brokerUser
+    ? [settings.brokerUser, settings.brokerPassword]
+    : [server.user, server.password || settings.brokerPassword];
+  const properties = {
+    maximumPacketSize: settings.mqttMaxPacket * 1024 + WEBSOCKET_MARGIN_BYTES,
+    sessionExpiryInterval: settings.mqttCleanSession ? 0 : KEPT_SESSION_SECONDS,
+  };
+  return {
+    protocolId: terms.level === 3 ? "MQIsdp" : "MQTT",
+    protocolVersion: terms.level,
+    clientId: client.id,
+    clean: settings.mqttCleanSession,
+    keepalive: settings.mqttKeepAlive,
+    ...(username || password ? { username } : {}),
+    ...(password ? { password } : {}),
+    ...(client.will ? { will: { ...client.will, qos: terms.willQos, retain: terms.willRetain } } : {}),
+    ...(terms.level === 5 ? { properties } : {}),
+  };
+}

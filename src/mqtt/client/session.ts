@@ -1,0 +1,54 @@
+import type { Failure } from "../../model/failure";
+import type { Health } from "../../model/health";
+import type { CheckedTopic } from "./checked-topic";
+import type { Message, PublishOptions, Qos } from "./link";
+
+export type OnSettled = (delivered: boolean) => void;
+
+/** Published retained, at QoS 1 where the broker allows that. */
+export interface Will {
+  readonly topic: string;
+  readonly payload: string;
+}
+
+/** Who is connecting. */
+export interface Client {
+  readonly id: string;
+  /** The user chose the id, so it stays even where another client has it too. */
+  readonly idIsChosen?: boolean;
+  readonly will?: Will | undefined;
+  /** Asks for the retain flag as it was published, which MQTT 5 alone can give. For a bridge. */
+  readonly keepsRetainFlag?: boolean;
+}
+
+export type Reporter = Pick<Health, "log" | "refuse">;
+
+export interface Call {
+  readonly client: Client;
+  readonly reporter: Reporter;
+  /** Gives up an attempt that has not connected yet. */
+  readonly signal: AbortSignal;
+  receive(message: Message): void;
+}
+
+/** One way to a broker. */
+export interface Route {
+  /** Safe to show: it holds no login. */
+  readonly name: string;
+  /** Rejects with a `Failure`. */
+  dial(call: Call): Promise<Session>;
+}
+
+/** One connection to a broker, from its acceptance to its end. */
+export interface Session {
+  readonly open: boolean;
+  readonly version: "5" | "3.1.1" | "3.1" | "in-process";
+  /** Settles with the cause, or with nothing where this side ended it. */
+  readonly ended: Promise<Failure | undefined>;
+  publish(topic: CheckedTopic, payload: string | Buffer, options: PublishOptions, onSettled?: OnSettled): boolean;
+  /** Resolves with false where the broker refuses. Never rejects. */
+  subscribe(filter: string, qos: Qos): Promise<boolean>;
+  unsubscribe(filter: string): void;
+  /** Lets what is on its way finish, for a short time. */
+  close(): Promise<void>;
+}

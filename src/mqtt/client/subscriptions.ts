@@ -1,0 +1,103 @@
+import { Failure, messageOf, quote } from "../../model/failure";
+import { type Cancel, monotonic } from "../../model/time";
+import { filterFault, matches } from "./filters";
+import type { Message, Qos } from "./link";
+import type { Reporter, Session } from "./session";
+
+/** How long after a subscription its retained messages may still be on their way. */
+const REPLAY_MS = 5000;
+const MOST_SEEN = 10_000;
+
+interface Listener {
+  readonly qos: Qos;
+  readonly receive: (message: Message) => void;
+  /** When its subscription went to the present session. */
+  askedAt?: number | undefined;
+  /** The topics that it has heard since. Missing where it is owed no retained message. */
+  seen?: Set<string> | undefined;
+}
+
+interface Subscription {
+  /** The filter without any `$share/<group>/` before it. */
+  readonly pattern: string;
+  listeners: readonly Listener[];
+}
+
+export function patternOf(filter: string): string {
+  return filter.replace(/^\$share\/[^/]+\//, "");
+}
+
+/**
+ * The filters of one connection, held over its sessions. A newcomer to a filter subscribes again to get
+ * the retained messages, and the listeners that were there before are spared the repeat.
+ */
+export class Subscriptions {
+  /** The filters that the broker has refused. */
+  readonly refused = new Set<string>();
+  private readonly byFilter = new Map<string, Subscription>();
+  private session: Session | undefined;
+  private flagMeansReplay = true;
+
+  constructor(
+    private readonly reporter: Reporter,
+    private readonly onRefusalsChanged: () => void,
+  ) {}
+
+  add(filter: string, qos: Qos, receive: Listener["receive"]): Cancel {
+    const fault = filterFault(filter);
+    if (fault) throw new Failure(`Nothing can subscribe to ${quote(filter)}. It must be ${fault}.`, "bad topic");
+    const subscription = this.byFilter.get(filter) ?? { pattern: patternOf(filter), listeners: [] };
+    const listener: Listener = { qos, receive };
+    subscription.listeners = [...subscription.listeners, listener];
+    this.byFilter.set(filter, subscription);
+    queueMicrotask(() => void this.ask(filter, subscription));
+    return () => {
+      if (!subscription.listeners.includes(listener)) return;
+      subscription.listeners = subscription.listeners.filter((other) => other !== listener);
+      if (subscription.listeners.length > 0) return;
+      this.byFilter.delete(filter);
+      this.session?.unsubscribe(filter);
+      if (this.refused.delete(filter)) this.onRefusalsChanged();
+    };
+  }
+
+  /** Resolves once the broker has answered for every filter, or the session has ended. */
+  async attach(session: Session, flagMeansReplay: boolean): Promise<void> {
+    this.session = session;
+    this.flagMeansReplay = flagMeansReplay;
+    this.refused.clear();
+    for (const { listeners } of this.byFilter.values()) for (const listener of listeners) listener.askedAt = undefined;
+    await Promise.all([...this.byFilter].map(([filter, subscription]) => this.ask(filter, subscription)));
+  }
+
+  dispatch(message: Message): void {
+    const { topic } = message;
+    const replay = message.retained && this.flagMeansReplay;
+    for (const { pattern, listeners } of this.byFilter.values()) {
+      if (!matches(pattern, topic)) continue;
+      for (const { seen, receive } of listeners) {
+        if (replay && (!seen || seen.has(topic))) continue;
+        if (seen && seen.size < MOST_SEEN) seen.add(topic);
+        try {
+          receive(message);
+        } catch (error) {
+          this.reporter.log.error(`A message on ${quote(topic)} could not be handled: ${messageOf(error)}`);
+        }
+      }
+    }
+  }
+
+  private async ask(filter: string, { listeners }: Subscription): Promise<void> {
+    if (!this.session?.open || listeners.every(({ askedAt }) => askedAt !== undefined)) return;
+    const now = monotonic();
+    for (const listener of listeners) {
+      if (listener.askedAt === undefined) Object.assign(listener, { askedAt: now, seen: new Set() });
+      else if (now - listener.askedAt > REPLAY_MS) listener.seen = undefined;
+    }
+    const granted = await this.session.subscribe(filter, Math.max(...listeners.map(({ qos }) => qos)) as Qos);
+    if (granted !== this.refused.has(filter) || !this.byFilter.has(filter)) return;
+    if (granted) this.refused.delete(filter);
+    else this.refused.add(filter);
+    this.onRefusalsChanged();
+  }
+}
