@@ -63,10 +63,11 @@ export class Inbound extends Events<InboundEvents> {
     });
   }
 
-  /** Refuses the message at hand, or a part of it. */
-  refuse(error: unknown): void {
+  /** Refuses the message at hand, or the part of it with this name. */
+  refuse(error: unknown, part?: string): void {
     const reason = statusOf(error).replaceAll(" ", "_");
-    this.health.refuse(reason, this.topic, `Refused on ${quote(this.topic)}: ${messageOf(error)}`);
+    const what = part === undefined ? "A message" : quote(part);
+    this.health.refuse(reason, this.topic, `${what} on ${quote(this.topic)} was refused: ${messageOf(error)}`);
   }
 
   /** Always at QoS 0, so that no broker keeps a command or a reading for this hub and hands it over late or twice. */

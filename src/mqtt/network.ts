@@ -71,6 +71,7 @@ export class Network implements Part<ConventionSettings> {
     for (const face of this.faces.values()) face.stop();
     this.faces.clear();
     this.heartbeat.stop();
+    this.channel.peers.stop();
   }
 
   /** Asks who is there and collects the answers for `waitMs`. This hub's own components answer without a broker too. */

@@ -53,11 +53,9 @@ export class Outbound {
 
   private sendEmpty(topics: readonly string[]): void {
     for (const topic of topics) {
-      const done = (): void => {
-        if (this.toClear.delete(topic) && this.stored && this.toClear.size === 0) this.store();
-      };
-      const sent = this.say(topic, "", RETAINED, (delivered) => delivered && done());
-      if (!sent && this.link.connected) done();
+      this.say(topic, "", RETAINED, (delivered) => {
+        if (delivered && this.toClear.delete(topic) && this.stored && this.toClear.size === 0) this.store();
+      });
     }
   }
 

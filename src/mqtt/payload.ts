@@ -51,6 +51,11 @@ export function jsonOf(text: string): unknown {
   }
 }
 
+/** Whether a payload is meant as a JSON object, where it could also be a bare value. A comment may come first. */
+export function isDocument(text: string): boolean {
+  return text.startsWith("{") || ((text.startsWith("//") || text.startsWith("/*")) && text.endsWith("}"));
+}
+
 export function documentOf(text: string): Record<string, unknown> {
   const document = jsonOf(text);
   if (isRecord(document)) return document;

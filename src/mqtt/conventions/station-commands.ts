@@ -4,7 +4,7 @@ import { type Command, type Component, isSwitch, type Outcome, type Station } fr
 import type { Channel } from "../channel";
 import { checkDeadline } from "../hubs/deadline";
 import type { StationMessage } from "../inbound";
-import { bareValue, commandIdOf, documentOf, unquoted } from "../payload";
+import { bareValue, commandIdOf, documentOf, isDocument, unquoted } from "../payload";
 import { topics } from "../topics";
 
 const ENVELOPE = ["value", "id", "action", "deadline"];
@@ -22,7 +22,7 @@ export async function answerCommand(channel: Channel, { id, path, text }: Statio
   let document: Record<string, unknown> | undefined;
   let result: object;
   try {
-    document = text.startsWith("{") ? documentOf(text) : undefined;
+    document = isDocument(text) ? documentOf(text) : undefined;
     claims.checkStation(id);
     checkDeadline(document?.deadline, peers.run);
     const { value, confirmed } = await carryOut(channel, componentAt(station, path), document ?? text);

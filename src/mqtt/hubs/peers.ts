@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { Events } from "../../model/events";
 import { Failure, messageOf } from "../../model/failure";
 import type { Health } from "../../model/health";
-import { monotonic } from "../../model/time";
+import { monotonic, pause } from "../../model/time";
 import { isRecord } from "../../model/values";
 import type { Link } from "../client/link";
 import type { Inbound, RollCallMessage, StationMessage } from "../inbound";
@@ -47,6 +47,7 @@ export class Peers extends Events<PeerEvents> {
   private readonly peers = new Map<string, Peer>();
   /** Names that answer roll-call without a hub id, and when each last did. */
   private readonly boxNames = new Map<string, number>();
+  private readonly stopped = new AbortController();
 
   constructor(link: Link, inbound: Inbound, health: Health) {
     super((error) => health.log.error(messageOf(error)));
@@ -56,11 +57,15 @@ export class Peers extends Events<PeerEvents> {
       if (!retained && text.toLowerCase() === "offline") this.drop((peer) => peer.hub === id);
     });
     link.on("up", () => {
-      this.introduced = new Promise((resolve) => setTimeout(resolve, INTRODUCTIONS_MS));
+      this.introduced = pause(INTRODUCTIONS_MS, this.stopped.signal);
       // Nobody could be heard during the outage, so claims hold until their owners have had time to return.
       for (const peer of this.peers.values()) peer.heardAt = monotonic();
       for (const name of this.boxNames.keys()) this.boxNames.set(name, monotonic());
     });
+  }
+
+  stop(): void {
+    this.stopped.abort();
   }
 
   /** The most recently heard comes last. */

@@ -1,10 +1,9 @@
 import { LIMITS } from "../../model/limits";
 import type { Driver, Station, StationDescription } from "../../model/station";
-import { isSwitch } from "../../model/station";
-import { isRecord, parseSwitch } from "../../model/values";
 import type { Channel } from "../channel";
 import { BOX_EXPIRY_MS, HEARTBEAT_MS, type Peer } from "../hubs/peers";
 import type { StationMessage } from "../inbound";
+import type { EarlyStates } from "./early-states";
 import { layoutOf } from "./layout";
 
 /** One heartbeat may go missing. */
@@ -20,19 +19,22 @@ export class Adoption {
   constructor(
     private readonly channel: Channel,
     private readonly driver: Driver,
+    private readonly states: EarlyStates,
   ) {
     const { inbound, peers, registry } = channel;
     inbound.on("status", (message) => this.hearStatus(message));
     inbound.on("cleared", ({ id, kind }) => kind === "status" && this.saidOffline.delete(id));
     peers.on("heartbeat", ({ peer }) => this.hearHeartbeat(peer));
+    // A slow disk may restore stations after the hub has started.
+    channel.link.on("up", () => this.adoptRestored());
     registry.on("forgotten", (station) => this.index(station, undefined));
   }
 
   /** Adds or updates a station. `heard` is false for what is no sign of life. */
   adopt(description: StationDescription, heard: boolean): Station {
-    const { registry, peers } = this.channel;
+    const { registry } = this.channel;
     const { id, hub } = description;
-    const beating = hub === undefined ? [] : peers.list().filter((peer) => peer.hub === hub);
+    const beating = this.runsOf(hub);
     const alive = heard || beating.some(({ stations }) => stations.has(id));
     // A relay board says nothing by itself, so it must be given the time between two signs from its hub.
     const polled = layoutOf(description) === "port" && description.components.every(({ kind }) => kind !== "sensor");
@@ -49,6 +51,12 @@ export class Adoption {
   hear(station: Station): void {
     if (station.presence === "online") this.channel.registry.heard(station);
     else this.adopt(station.description, true);
+  }
+
+  /** Whether its hub is beating and has it no longer. A heartbeat can overtake the last readings before an unplug. */
+  isDisowned({ id, description }: Station): boolean {
+    const beating = this.runsOf(description.hub);
+    return beating.length > 0 && !beating.some(({ stations }) => stations.has(id));
   }
 
   /** Stations known from before a restart can be commanded before they are heard. */
@@ -77,25 +85,19 @@ export class Adoption {
   }
 
   private hearHeartbeat({ hub, stations: claimed }: Peer): void {
-    const { registry, peers } = this.channel;
+    const { registry } = this.channel;
     this.saidOffline.delete(hub);
-    const clones = peers.list().filter((peer) => peer.hub === hub);
+    const clones = this.runsOf(hub);
     for (const station of this.stationsOf(hub)) {
       if (clones.some(({ stations }) => stations.has(station.id))) this.adopt(station.description, true);
       else registry.detach(station);
-      this.takeStates(station, claimed.get(station.id));
+      this.states.takeAll(station, claimed.get(station.id));
     }
   }
 
-  /** A heartbeat tells a hub that joined late, or missed a reading, how each switch stands. */
-  private takeStates(station: Station, states: unknown): void {
-    for (const [id, given] of Object.entries(isRecord(states) ? states : {})) {
-      const component = station.components.get(id);
-      const state = parseSwitch(given);
-      if (component && isSwitch(component.description) && state !== undefined && component.last?.value !== state) {
-        this.channel.registry.record(component, state);
-      }
-    }
+  /** More than one only where a hub has a clone. */
+  private runsOf(hub: string | undefined): Peer[] {
+    return hub === undefined ? [] : this.channel.peers.list().filter((peer) => peer.hub === hub);
   }
 
   /** Less those that have since been plugged into this hub. */

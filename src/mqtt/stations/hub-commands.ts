@@ -3,6 +3,7 @@ import { type Command, type Component, type Outcome, pathOf } from "../../model/
 import type { Channel } from "../channel";
 import { deadlineFor, IN_TRANSIT_MS } from "../hubs/deadline";
 import { isValue } from "../payload";
+import type { EarlyStates } from "./early-states";
 import type { Replies } from "./replies";
 
 /** The time that the other hub may take, with its retries. A function answers only when it has finished. */
@@ -17,6 +18,7 @@ export class HubCommands {
   constructor(
     private readonly channel: Channel,
     private readonly replies: Replies,
+    private readonly states: EarlyStates,
   ) {}
 
   async send(component: Component, { action }: Command, topic: string, body: object): Promise<Outcome> {
@@ -50,11 +52,8 @@ export class HubCommands {
       return;
     }
     const outcome = { ...(isValue(value) && { value }), confirmed: confirmed !== false };
-    // The new state has mostly come as a reading already.
-    const isState = outcome.confirmed && (action === "set" || action === "get");
-    if (isState && isValue(value) && String(component.last?.value) !== String(value)) {
-      this.channel.registry.record(component, value);
-    }
+    if (outcome.confirmed && isValue(value) && (action === "set" || action === "get"))
+      this.states.take(component, value);
     waiter.end(outcome);
   }
 }

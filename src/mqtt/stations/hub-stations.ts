@@ -7,14 +7,19 @@ import type { StationMessage } from "../inbound";
 import { badPayload, bareValue, documentOf, unquoted } from "../payload";
 import { topics } from "../topics";
 import type { Adoption } from "./adoption";
+import type { EarlyStates } from "./early-states";
 import type { HubCommands } from "./hub-commands";
 
 /** The boards of other Rollcall hubs, in the `station` convention. */
 export class HubStations {
+  /** Numbers the readings that come after their board has gone, since many may come in one millisecond. */
+  private lateReadings = 0;
+
   constructor(
     private readonly channel: Channel,
     private readonly adoption: Adoption,
     private readonly commands: HubCommands,
+    private readonly states: EarlyStates,
   ) {
     channel.inbound.on("result", ({ text }) => {
       // The ids of this hub's commands start with its run.
@@ -42,8 +47,14 @@ export class HubStations {
     const { description } = component;
     const isText = description.valueType === "str";
     const value = isSwitch(description) ? coerce(unquoted(text), "bool", path) : isText ? text : bareValue(text);
-    if (station.presence !== "online") this.adoption.hear(station);
-    this.channel.registry.record(component, value);
+    if (station.presence !== "online") {
+      if (this.adoption.isDisowned(station)) {
+        this.channel.registry.recordBacklog(component, value, Date.now(), this.lateReadings++ % 1000);
+        return;
+      }
+      this.adoption.hear(station);
+    }
+    this.states.record(component, value);
   }
 
   execute(component: Component, command: Command): Promise<Outcome> {

@@ -1,4 +1,4 @@
-import { Failure, quote } from "../../model/failure";
+import { Failure } from "../../model/failure";
 import { LIMITS } from "../../model/limits";
 import { isSafeComponentId } from "../../model/names";
 import type { ComponentDescription, Station } from "../../model/station";
@@ -63,14 +63,14 @@ export class OttoComponents {
 
   private add(name: string, role: Role, commandPath?: string): ComponentDescription {
     const id = this.get(name) ? secondId(name, role) : name;
-    if (this.get(id)) throw new Failure(`${this.id} has too many components named ${name}. Rename one.`, "bad name");
+    if (this.get(id)) throw new Failure(`${this.id} has other components by that name. Rename one.`, "bad name");
     if (((this.changes ?? this.known?.components)?.size ?? 0) >= LIMITS.componentsPerStation) {
       const message = `${this.id} has ${LIMITS.componentsPerStation} components, which is the limit. Further ones are left out.`;
       throw new Failure(message, "too many components");
     }
     if (!isSafeComponentId(id)) {
       const rule = "Use a name, or a name and an index, without +, # or control characters.";
-      throw new Failure(`${quote(name)} cannot name a component. ${rule}`, "bad name");
+      throw new Failure(`That cannot name a component. ${rule}`, "bad name");
     }
     if (role === "relay")
       return this.put(this.relay(id, name, commandPath ?? (this.older || id === name ? name : RELAY + name)));

@@ -23,13 +23,13 @@ export function readReport(text: string, path: string): Mention[] {
   if (GROUPS.some(([key]) => isRecord(document[key]))) {
     return GROUPS.flatMap(([key, role]) => {
       const group = document[key];
-      return isRecord(group) ? Object.entries(group).map(([name, value]) => ({ name, role, value })) : [];
+      return isRecord(group) ? Object.entries(group).map(([name, value]) => ({ name: name.trim(), role, value })) : [];
     });
   }
   // Taken by its key, `{"value": 1}` on two topics would run together into one component.
   if (path && Object.hasOwn(document, "value")) return [{ name: path, value: document.value }];
   const entries = Object.entries(document).filter(([name]) => name !== "id");
-  return entries.map(([name, value]) => ({ name, value }));
+  return entries.map(([name, value]) => ({ name: name.trim(), value }));
 }
 
 /** The names in an announcement. Go writes an empty list as null, and some stations send names with values. */
@@ -38,7 +38,7 @@ export function readAnnouncement(document: Record<string, unknown>): Mention[] {
     const group = document[key] ?? [];
     const names: unknown = isRecord(group) ? Object.keys(group) : group;
     if (Array.isArray(names) && names.every((name) => typeof name === "string" || typeof name === "number")) {
-      return names.map((name) => ({ name: String(name), role }));
+      return names.map((name) => ({ name: String(name).trim(), role }));
     }
     throw badPayload(`${key} must be a list of names, not ${quote(group)}.`);
   });

@@ -13,7 +13,7 @@ import { coerce } from "../../model/values";
 import type { Channel } from "../channel";
 import { textsOf } from "../description";
 import type { StationMessage } from "../inbound";
-import { bareValue, payloadOf, valueFrom } from "../payload";
+import { bareValue, isDocument, payloadOf, valueFrom } from "../payload";
 import type { Adoption } from "./adoption";
 import { OttoComponents } from "./otto-components";
 import { type Mention, readAnnouncement, readReport } from "./otto-report";
@@ -47,14 +47,14 @@ export class OttoStations {
     const { id, path, text, older, retained } = message;
     // Even a value that is refused shows that the station is alive.
     if (known && !retained) this.adoption.hear(known);
-    const isReport = text.startsWith("{");
+    const isReport = isDocument(text);
     const mentions = isReport ? readReport(text, path) : [{ name: path || "value" }];
     const components = new OttoComponents(id, known, older);
     const readings: [ComponentDescription, Value][] = [];
     this.each(mentions, ({ name, role, value: given }) => {
       const value = isReport ? valueFrom(given) : bareValue(text);
       const component = components.place({ name, role, value });
-      readings.push([component, component.kind === "actuator" ? coerce(value, "bool", `The relay ${name}`) : value]);
+      readings.push([component, component.kind === "actuator" ? coerce(value, "bool", "A relay") : value]);
     });
     const station = this.keep(id, known, components, !retained);
     if (retained) return;
@@ -106,7 +106,7 @@ export class OttoStations {
       try {
         take(mention);
       } catch (error) {
-        this.channel.inbound.refuse(error);
+        this.channel.inbound.refuse(error, mention.name);
         if (++refusals >= LIMITS.componentsPerStation) return;
       }
     }

@@ -7,6 +7,7 @@ import type { RollCallMessage } from "../inbound";
 import { documentOf } from "../payload";
 import { isSafeAlias, portTopics } from "../topics";
 import type { Adoption } from "./adoption";
+import type { EarlyStates } from "./early-states";
 import { layoutOf, portAddress, portNameOf } from "./layout";
 import type { PortCommands } from "./port-commands";
 import { boxStationId, describeAnswerer, describeBox, type Info, readInfo, readWords } from "./port-description";
@@ -23,6 +24,7 @@ export class PortStations {
     private readonly channel: Channel,
     private readonly adoption: Adoption,
     private readonly commands: PortCommands,
+    private readonly states: EarlyStates,
   ) {
     const { inbound, registry, peers } = channel;
     const anyone = (): boolean => this.followed.size > 0 || peers.anyBox;
@@ -97,7 +99,7 @@ export class PortStations {
     if (!component || component.station.presence === "offline") return;
     this.adoption.hear(component.station);
     const value = readWords(words);
-    this.channel.registry.record(component, isSwitch(component.description) ? coerce(value, "bool", name) : value);
+    this.states.record(component, isSwitch(component.description) ? coerce(value, "bool", name) : value);
   }
 
   private follow(name: string): void {

@@ -1,4 +1,4 @@
-import { quote } from "../../model/failure";
+import { Failure, quote } from "../../model/failure";
 import type { Command, Component, Driver, Outcome, Station } from "../../model/station";
 import type { Channel } from "../channel";
 import { isFromHub } from "../description";
@@ -6,6 +6,7 @@ import type { StationMessage } from "../inbound";
 import { badPayload, documentOf } from "../payload";
 import { Adoption } from "./adoption";
 import { readBacklog, recordBacklog } from "./backlog";
+import { EarlyStates } from "./early-states";
 import { HubCommands } from "./hub-commands";
 import { HubStations } from "./hub-stations";
 import { type Layout, layoutOf } from "./layout";
@@ -22,15 +23,17 @@ export class StationSource implements Driver {
   private readonly otto: OttoStations;
   private readonly ports: PortStations;
   private readonly drivers: Record<Layout, Driver>;
+  private stopped = false;
 
   constructor(private readonly channel: Channel) {
     this.replies = new Replies(channel);
-    this.adoption = new Adoption(channel, this);
-    const hubCommands = new HubCommands(channel, this.replies);
+    const states = new EarlyStates(channel.registry);
+    this.adoption = new Adoption(channel, this, states);
+    const hubCommands = new HubCommands(channel, this.replies, states);
     const portCommands = new PortCommands(channel, this.replies, hubCommands);
-    this.hubs = new HubStations(channel, this.adoption, hubCommands);
+    this.hubs = new HubStations(channel, this.adoption, hubCommands, states);
     this.otto = new OttoStations(channel, this.adoption, this.replies);
-    this.ports = new PortStations(channel, this.adoption, portCommands);
+    this.ports = new PortStations(channel, this.adoption, portCommands, states);
     this.drivers = { hub: this.hubs, otto: this.otto, port: portCommands };
     channel.inbound.on("description", (message) => this.describe(message));
     channel.inbound.on("data", (message) => this.take(message));
@@ -43,12 +46,14 @@ export class StationSource implements Driver {
   }
 
   stop(): void {
+    this.stopped = true;
     this.ports.stop();
     this.replies.abandon("This hub is stopping");
   }
 
   async execute(component: Component, command: Command): Promise<Outcome> {
     await this.channel.peers.introduced;
+    if (this.stopped) throw new Failure("This hub has stopped, so the command was not sent.", "stopped");
     return this.drivers[layoutOf(component.station.description)].execute(component, command);
   }
 

@@ -55,6 +55,23 @@ for (const echo of [true, false]) {
       assert.deepEqual(barn.readings, [["robot/code", "007"]]);
     });
 
+    it("count a state once when its result overtakes it", async () => {
+      const board = await plug(shed, relayBoard(), (_, { value }) => ({ value, confirmed: true }));
+      await switchOn(barn);
+      assert.deepEqual(barn.readings, [["relay-1/relay", true]]);
+      for (const _ of ["the one that was overtaken", "a new one"]) board.record("relay", true);
+      await broker.pass(0);
+      assert.equal(barn.readings.length, 2);
+    });
+
+    it("give history a reading that arrives after its board has gone, and leave the board offline", async () => {
+      shed.registry.detach((await plug(shed, co2Board)).station);
+      const old = [];
+      barn.registry.on("backlog", ({ value }) => old.push(value));
+      await broker.publish("ss/d/co2-1/co2", "492");
+      assert.deepEqual([old, barn.readings, presence(barn, "co2-1")], [[492], [], "offline"]);
+    });
+
     it("pass on a board's failure", async () => {
       await plug(shed, relayBoard(), () => Promise.reject(new Failure("The board is mute.", "mute")));
       assert.equal((await switchOn(barn)).error.message, 'The hub "shed" says: The board is mute.');

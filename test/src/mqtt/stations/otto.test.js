@@ -32,6 +32,7 @@ describe("stations that speak for themselves", () => {
     ["ss/d/a/gps", "$GPGLL,4916.45,N*31\r\n", { gps: "$GPGLL,4916.45,N*31" }],
     ["ss/d/a", '{"id": "a", "sensors": {"temp": "21.5"}, "relays": {"pump": 1}}', { temp: 21.5, pump: true }],
     ["ss/d/a/env", '\ufeff{"temp": 1, "hum": 2,}', { temp: 1, hum: 2 }],
+    ["ss/d/a/env", '/* bench */ {" temp ": 1}', { temp: 1 }],
     ["ss/d/a/temp", '{"value": 4}', { temp: 4 }],
     ["ss/d/a/relay/pump", "ON", { pump: true }],
     ["ss/d/a/relay/1", "0", { "relay/1": false }],
@@ -181,9 +182,9 @@ describe("stations that speak for themselves", () => {
   });
 
   it("leaves out a name that is unsafe in a topic, says so once, and keeps the rest", async () => {
-    for (const _ of [1, 2]) await broker.publish("ss/d/a", { relays: { "a#": 1, "b+": 1, "c\n": 1, "": 1, ok: 1 } });
+    for (const _ of [1, 2]) await broker.publish("ss/d/a", { relays: { "a#": 1, "b+": 1, "c\nd": 1, "": 1, ok: 1 } });
     assert.deepEqual([ids("a"), refused("bad_name"), hub.logs.items.length], [["ok"], 8, 1]);
-    assert.match(hub.logs.items[0], /"ss\/d\/a".*"a#" cannot name a component/);
+    assert.match(hub.logs.items[0], /"a#" on "ss\/d\/a" was refused: That cannot name a component/);
   });
 
   it("lets nobody speak for one of this hub's own boards", async () => {
