@@ -13,6 +13,9 @@ helper.init(require.resolve("node-red", { paths: [runtime] }));
 const flows = fromRuntime("@node-red/runtime/lib/flows");
 const { events } = fromRuntime("@node-red/util");
 
+// Each load registers the nodes anew, and with them their listeners.
+events.setMaxListeners(0);
+
 // The helper reports a call only to listeners on a node that exists, which misses what a node says as it starts.
 let watchNode;
 const { prototype } = fromRuntime("@node-red/runtime/lib/nodes/Node");

@@ -32,4 +32,5 @@ export function place(node: object, pointer?: { clientX: number; clientY: number
   const snap = (pixels: number): number => Math.round(pixels / RED.view.scale() / GRID) * GRID;
   const at = { x: snap(clientX - left + chart.scrollLeft), y: snap(clientY - top + chart.scrollTop) };
   RED.view.importNodes([{ ...node, ...at, id: RED.nodes.id(), wires: [[]] }], { touchImport: true, notify: false });
+  RED.nodes.dirty(true);
 }

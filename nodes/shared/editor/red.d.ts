@@ -49,6 +49,7 @@ declare const RED: {
     eachConfig(visit: (node: EditorNode) => void): void;
     add(node: object): void;
     id(): string;
+    dirty(isDirty: boolean): void;
   };
   editor: { validateNode(node: object): void };
   events: { on(event: string, listener: () => void): void; emit(event: string, ...values: unknown[]): void };
