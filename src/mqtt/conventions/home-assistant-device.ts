@@ -22,9 +22,9 @@ const CLASSES: readonly { deviceClass: string; units: readonly string[]; type?: 
 /** A number entity must have bounds, and a description has none. */
 const NUMBER_BOUND = 2 ** 31 - 1;
 
-/** Only letters, digits, `_` and `-` are allowed. Others are spelt in hex, so that no two ids fall together. */
+/** Only letters, digits, `_` and `-` are allowed. Others are spelt `_x<hex>_`, so no two ids fall together. */
 export function keyOf(id: string): string {
-  return id.replace(/[^A-Za-z0-9-]/gu, (character) => `_${character.codePointAt(0)?.toString(16)}_`);
+  return id.replace(/[^\w-]|_(?=x)/gu, (character) => `_x${character.codePointAt(0)?.toString(16)}_`);
 }
 
 export function deviceIdOf(station: string): string {
@@ -59,10 +59,10 @@ export function entityOf(station: string, component: ComponentDescription): Enti
   if (!entity) return undefined;
   const device = deviceIdOf(station);
   const [stem, index] = id.split("/");
-  const words = name ?? [slug(type) === stem ? type : stem, index].filter(Boolean).join(" ");
+  const words = name ?? [slug(type) === stem ? type : stem, index].filter(Boolean).join(" ").replaceAll("_", " ");
   return {
     ...entity,
-    unique_id: `${device}__${keyOf(id)}`,
+    unique_id: `rollcall/${station}/${id}`,
     name: words.charAt(0).toUpperCase() + words.slice(1),
     // Home Assistant sends commands at this QoS too, and no broker may keep one for later.
     qos: 0,

@@ -18,18 +18,16 @@ export class PortCommands {
 
   execute(component: Component, command: Command): Promise<Outcome> {
     const { action } = command;
-    if (action !== "set" && action !== "interval") {
-      throw new Failure(`${pathOf(component)} is on the port convention, which has no ${action}.`, "refused");
+    if (action === "get") {
+      throw new Failure(`${pathOf(component)} is on the port convention, which cannot get a value.`, "refused");
     }
     const name = portNameOf(component.description);
     const onBox = component.station.description.hub === undefined;
     this.checkUnique(name, onBox);
     const topic = portTopics.command(name);
     // IoT-in-a-Box hands the parameter to the board as it is, and the board reads anything but a number as off.
-    const body = {
-      command: action,
-      params: typeof command.value === "boolean" ? Number(command.value) : command.value,
-    };
+    const params = action === "set" && typeof command.value === "boolean" ? Number(command.value) : command.value;
+    const body = { command: action === "call" ? component.id : action, params };
     if (!onBox) return this.hubCommands.send(component, command, topic, body);
     const otherwise = new Failure(`${name} gave no answer. Check that its IoT-in-a-Box hub is running.`, "no answer");
     const payload = JSON.stringify(body);

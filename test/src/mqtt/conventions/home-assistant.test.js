@@ -25,7 +25,7 @@ describe("the home-assistant convention", () => {
       components: {
         co2: {
           platform: "sensor",
-          unique_id: "rollcall_co2-1__co2",
+          unique_id: "rollcall/co2-1/co2",
           name: "CO2",
           device_class: "carbon_dioxide",
           state_class: "measurement",
@@ -78,8 +78,8 @@ describe("the home-assistant convention", () => {
   });
 
   it("makes ids that are allowed and stay apart", () => {
-    addStation(hub, { id: "a.b", components: ["t/1", "t_1", "t-1"].map((id) => sensor(id)) });
-    assert.deepEqual(Object.keys(config("a_2e_b").components), ["t_2f_1", "t_5f_1", "t-1"]);
+    addStation(hub, { id: "a.b", components: ["t/1", "t_1", "t_x2f_1"].map((id) => sensor(id)) });
+    assert.deepEqual(Object.keys(config("a_x2e_b").components), ["t_x2f_1", "t_1", "t_x5f_x2f_1"]);
   });
 
   it("never gives a numeric sensor text", () => {

@@ -171,6 +171,14 @@ for (const echo of [true, false]) {
       assert.deepEqual([barn.registry.list().length, barn.readings], [1, [["relay-1/relay", true]]]);
     });
 
+    it("call a function on a hub that has only the port convention on", async () => {
+      const loft = await broker.addHub("loft", { conventions: ["port"] });
+      const beep = { id: "beep", kind: "function", type: "beep", alias: "/dev/rfcomm0/beep" };
+      const robot = await plug(loft, { id: "robot", components: [beep] });
+      assert.deepEqual(await barn.command("robot", "beep", {}), { confirmed: true });
+      assert.deepEqual(robot.received, [{ component: "beep", action: "call" }]);
+    });
+
     it("both warn of a port name they share, and switch nothing by it", async () => {
       const boards = [await plug(shed, relayBoard()), await plug(barn, relayBoard("relay-2"))];
       await broker.publish("/dev/ttyACM1/r/command", { command: "set", params: 1 });
