@@ -57,7 +57,7 @@ export function mountWeb(RED: NodeAPI, hubs: () => ReadonlyMap<string, Hub>): vo
     if (!place || !type.startsWith("entity.")) return next(error);
     const large = type === "entity.too.large" || declaresTooMuch(request);
     const { code, message } = large ? tooLarge() : notJson(error);
-    if (large) hubAt(hubs(), place)?.health.refuse("web-size", "Node-RED", message);
+    if (large) hubAt(hubs(), place)?.health.refuse("web_size", "Node-RED", message);
     setSafeHeaders(response);
     sendError(response, code, message);
   });

@@ -64,9 +64,9 @@ export function answerFailure(response: ServerResponse, path: string, error: unk
   const caller = request.socket.remoteAddress ?? "a caller";
   const report = (reason: string): void => health.refuse(reason, caller, `Web request from ${caller}: ${message}`);
   if (code === 500) health.log.error(`The web request for ${quote(path)} failed: ${message}`);
-  if (code === 413) report("web-size");
+  if (code === 413) report("web_size");
   if (code === 401) response.setHeader("WWW-Authenticate", 'Bearer realm="Rollcall"');
-  if (error instanceof Denial && error.cure !== "sign in") report("web-access");
+  if (error instanceof Denial && error.cure !== "sign in") report("web_access");
   if (error instanceof Denial && wantsPage(request)) {
     response.setHeader("Content-Security-Policy", `${POLICY}; style-src 'unsafe-inline'`);
     send(response, code, "text/html; charset=utf-8", denialPage(error, path));

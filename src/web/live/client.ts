@@ -43,7 +43,7 @@ export class Client {
     socket.on("error", (error) => {
       if (codeOf(error) !== "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH") return;
       const message = `A WebSocket client sent more than ${LIMITS.httpBodyBytes / 1024} KiB at once and was dropped.`;
-      context.health.refuse("web-size", "ws", message);
+      context.health.refuse("web_size", "ws", message);
     });
   }
 

@@ -108,7 +108,7 @@ describe("web requests", () => {
       assert.equal((await put(65_537, headers)).status, 413);
     }
     assert.equal(web.logs.items.filter((line) => line.includes("64 KiB")).length, 1);
-    assert.match((await web.ask("metrics")).text, /^rollcall_refused_total{reason="web-size"} 2$/m);
+    assert.match((await web.ask("metrics")).text, /^rollcall_refused_total{reason="web_size"} 2$/m);
   });
 
   it("take a byte-order mark, and name what is wrong with other bodies", async () => {

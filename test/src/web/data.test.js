@@ -107,7 +107,7 @@ describe("times and bodies in web requests", () => {
     });
     fc.assert(fc.property(fc.record({ from: text, to: text, step: text }, { requiredKeys: [] }), range), { seed: 4 });
     const bytes = fc.oneof(fc.uint8Array(), fc.json().map(Buffer.from));
-    const body = soundOrRefused((input) => parseObject(input).toString !== Array.prototype.toString);
+    const body = soundOrRefused((input) => JSON.stringify(parseObject(input)).startsWith("{"));
     fc.assert(fc.property(bytes, body), { seed: 4 });
   });
 });

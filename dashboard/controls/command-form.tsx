@@ -1,0 +1,105 @@
+import type { Parameter } from "../../src/model/station";
+import type { ComponentView, StationView } from "../../src/model/views";
+import type { CommandResult } from "../../src/web/shapes";
+import { command } from "../hub/api";
+import { useTask } from "../hub/use-task";
+import { Problem } from "../look/parts";
+import { capital, showValue, titleOf } from "../look/words";
+import { Outcome } from "./outcome";
+
+const HINTS = { int: "whole number", float: "number", str: "text", any: "text or JSON" };
+const NEW_VALUE = "new value";
+
+/** A camera's functions take a JSON object, whose fields a description has no place for. */
+const CAMERA_FIELDS = new Map<string, readonly Parameter[]>([
+  ["take-photo", [{ name: "name", type: "str" }]],
+  [
+    "timelapse",
+    [
+      { name: "name", type: "str" },
+      { name: "number", type: "int" },
+      { name: "seconds_delay", type: "float" },
+    ],
+  ],
+]);
+
+function Field({ name, type, optional }: Parameter & { optional: boolean }) {
+  const numeric = type === "int" || type === "float";
+  const caption = <span class={name === NEW_VALUE ? "unseen" : undefined}>{capital(name.replaceAll("_", " "))}</span>;
+  if (type === "bool") {
+    return (
+      <label class="field">
+        {caption}
+        <select name={name}>
+          <option value="true">On</option>
+          <option value="false">Off</option>
+        </select>
+      </label>
+    );
+  }
+  const kind = numeric ? { type: "number", step: type === "int" ? "1" : "any", required: !optional } : {};
+  return (
+    <label class="field">
+      {caption}
+      <input name={name} placeholder={optional ? "optional" : HINTS[type]} autocomplete="off" {...kind} />
+    </label>
+  );
+}
+
+/** The hub checks and converts text itself. Only an object has to be sent as more than text. */
+function argumentOf(text: string, { type }: Parameter): unknown {
+  if (type !== "any" || !/^\s*[[{]/.test(text)) return text;
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+/** A form made from the description of an attribute, a function, or an actuator that takes a value. */
+export function CommandForm({ station, component }: { station: StationView; component: ComponentView }) {
+  const [task, run] = useTask<CommandResult>();
+  const { kind, id, argument, valueType, result } = component;
+  const calls = kind === "function";
+  const target = { station: station.id, component: id };
+  const parts =
+    calls && station.components.some((other) => other.kind === "camera") ? CAMERA_FIELDS.get(id) : undefined;
+  const single: Parameter | undefined = calls ? argument : { name: NEW_VALUE, type: valueType ?? "any" };
+
+  const submit = (form: HTMLFormElement): void => {
+    const typed = [...new FormData(form)].map(([name, text]) => [name, String(text)] as const);
+    const value = parts
+      ? Object.fromEntries(typed.filter(([, text]) => text !== ""))
+      : single && argumentOf(typed[0]?.[1] ?? "", single);
+    // A function is not called a second time by a double click: it may be a robot's move.
+    if (task.state !== "pending") run(() => command(target, calls ? "call" : "set", value));
+  };
+
+  const returned = calls && task.state === "done" ? task.result.value : undefined;
+  const answer = returned === undefined ? undefined : `${capital(result?.name ?? "result")}: ${showValue(returned)}`;
+  return (
+    <form
+      class="command"
+      aria-label={titleOf(component)}
+      onSubmit={(event) => {
+        event.preventDefault();
+        submit(event.currentTarget);
+      }}
+    >
+      <fieldset disabled={station.presence === "offline"}>
+        {(parts ?? (single ? [single] : [])).map((field) => (
+          <Field key={field.name} {...field} optional={parts !== undefined} />
+        ))}
+        <button type="submit" class="button tonal">
+          {calls ? "Run" : "Set"}
+        </button>
+        {kind === "attribute" && (
+          <button type="button" class="button" onClick={() => run(() => command(target, "get"))}>
+            Read
+          </button>
+        )}
+      </fieldset>
+      {task.state === "failed" ? <Problem>{task.error}</Problem> : <Outcome task={task} answer={answer} />}
+    </form>
+  );
+}

@@ -1,0 +1,51 @@
+import type { StationView } from "../../src/model/views";
+import { PortButton } from "../health/ports";
+import { useSignal } from "../hub/signal";
+import { health } from "../hub/state";
+import { Age, Panel } from "../look/parts";
+import { showValue } from "../look/words";
+import { ChangeExpiry, Forget } from "./station-actions";
+
+const SOURCES = { usb: "USB", mqtt: "MQTT", lan: "Local network", camera: "Camera", flow: "A flow" };
+
+export function About({ station }: { station: StationView }) {
+  const port = useSignal(health).ports.find((report) => report.station === station.id);
+  const { expiry, local, presence } = station;
+  const lastReading = Math.max(0, ...station.components.map(({ time }) => time ?? 0));
+  const facts = {
+    Id: <code>{station.id}</code>,
+    Source: SOURCES[station.source],
+    Port: station.port && <code>{station.port}</code>,
+    Dialect: station.dialect,
+    Address: station.ip,
+    Model: [...new Set(station.components.flatMap(({ model }) => model ?? []))].join(", "),
+    Hub: station.hub,
+    "Stale after": expiry !== undefined && (expiry === 0 ? "never" : `${showValue(expiry)} s`),
+    "Last reading": lastReading > 0 && <Age time={lastReading} />,
+  };
+  const attached = local && presence === "online";
+  return (
+    <Panel title="About">
+      <dl class="facts">
+        {Object.entries(facts).map(
+          ([name, fact]) =>
+            fact && (
+              <div key={name}>
+                <dt>{name}</dt>
+                <dd>{fact}</dd>
+              </div>
+            ),
+        )}
+      </dl>
+      <footer>
+        {port && <PortButton port={port} />}
+        {!local && <ChangeExpiry station={station} />}
+        {attached ? (
+          <small>{station.source === "usb" ? "Unplug" : "Remove"} it to forget it.</small>
+        ) : (
+          <Forget station={station} />
+        )}
+      </footer>
+    </Panel>
+  );
+}

@@ -1,0 +1,89 @@
+import uPlot from "uplot";
+import { showValue } from "../look/words";
+import type { Span } from "./series";
+
+export interface PlotHooks {
+  zoom(span: Span): void;
+  /** The nearest point, and where the pointer is across the chart, from 0 to 1. */
+  point(pointed: { index: number; across: number } | undefined): void;
+}
+
+const format = (options: Intl.DateTimeFormatOptions) => new Intl.DateTimeFormat(undefined, options).format;
+const SECONDS = format({ timeStyle: "medium" });
+const MINUTES = format({ timeStyle: "short" });
+const DAYS = format({ month: "short", day: "numeric" });
+
+/** In the reader's own way of writing times. Midnight shows the day. */
+function timeLabels(_plot: uPlot, ticks: number[], _axis: number, _space: number, step: number): string[] {
+  return ticks.map((tick) => {
+    const date = new Date(tick * 1000);
+    if (step < 60) return SECONDS(date);
+    return step >= 86_400 || date.getHours() + date.getMinutes() === 0 ? DAYS(date) : MINUTES(date);
+  });
+}
+
+/** A canvas cannot use the style sheet, so the colours are read from `host` once for each theme. */
+export function plotOptions(host: HTMLElement, isSwitch: boolean, hooks: PlotHooks): uPlot.Options {
+  const style = getComputedStyle(host);
+  const colour = (name: string): string => style.getPropertyValue(name).trim();
+  const tone = (alpha: number): string => colour("--tone").replace(/\)$/, ` / ${alpha})`);
+  const axis = { stroke: colour("--soft"), font: `12px ${style.fontFamily}`, ticks: { show: false } };
+  const edge: uPlot.Series = { stroke: tone(0), points: { show: false }, show: !isSwitch };
+  const onOff: uPlot.Axis = { splits: [0, 1], values: ["Off", "On"] };
+
+  const fade = ({ ctx, bbox }: uPlot): CanvasGradient => {
+    const gradient = ctx.createLinearGradient(0, bbox.top, 0, bbox.top + bbox.height);
+    gradient.addColorStop(0, tone(0.18));
+    gradient.addColorStop(1, tone(0.01));
+    return gradient;
+  };
+
+  const select = (plot: uPlot): void => {
+    const { left, width } = plot.select;
+    if (width < 8) return;
+    hooks.zoom({ from: plot.posToVal(left, "x") * 1000, to: plot.posToVal(left + width, "x") * 1000 });
+    plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+  };
+
+  const point = ({ cursor: { idx, left = 0 }, over, width }: uPlot): void =>
+    hooks.point(idx == null ? undefined : { index: idx, across: (over.offsetLeft + left) / width });
+
+  return {
+    width: host.clientWidth,
+    height: host.clientHeight,
+    padding: [12, 8, 0, 0],
+    legend: { show: false },
+    cursor: {
+      y: false,
+      drag: { setScale: false },
+      bind: { dblclick: () => null },
+      points: { size: (_, at) => (at === 1 ? 8 : 0) },
+    },
+    scales: { y: isSwitch ? { range: [-0.1, 1.1] } : {} },
+    axes: [
+      { ...axis, grid: { show: false }, space: 84, size: 32, values: timeLabels },
+      {
+        ...axis,
+        grid: { stroke: colour("--line"), width: 1 },
+        space: 48,
+        size: (_, labels) => 14 + 7.5 * Math.max(3, ...(labels ?? []).map(({ length }) => length)),
+        ...(isSwitch ? onOff : { values: (_, ticks) => ticks.map(showValue) }),
+      },
+    ],
+    series: [
+      {},
+      {
+        stroke: tone(1),
+        width: 2,
+        fill: fade,
+        fillTo: (plot) => plot.scales.y?.min ?? 0,
+        paths: isSwitch ? uPlot.paths.stepped?.({ align: 1 }) : uPlot.paths.linear?.(),
+        points: { show: ({ data }) => data[0].length < 20, size: 5, fill: tone(1) },
+      },
+      edge,
+      edge,
+    ],
+    bands: isSwitch ? [] : [{ series: [2, 3], fill: tone(0.22) }],
+    hooks: { setSelect: [select], setCursor: [point] },
+  };
+}

@@ -1,0 +1,54 @@
+import type { HistoryPoint } from "../../src/model/history";
+
+export interface Span {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** uPlot's columns: seconds, then the value, the maximum and the minimum. */
+export type Columns = [number[], (number | null)[], (number | null)[], (number | null)[]];
+
+/** A pause this many times the usual one is a gap in the line. */
+const GAP = 6;
+
+function numeric(points: readonly HistoryPoint[]) {
+  return points.flatMap(({ time, value, min, max, count = 1 }) => {
+    if (typeof value === "string" || typeof value === "object") return [];
+    return { time, value: Number(value), min: min ?? Number(value), max: max ?? Number(value), count };
+  });
+}
+
+/** The usual pause between points, and never less than a bucket. */
+function pace(points: readonly (HistoryPoint & { step?: number })[]): number {
+  const pauses = points.slice(1).map(({ time }, at) => time - (points[at]?.time ?? time));
+  return Math.max(pauses.sort((a, b) => a - b)[pauses.length >> 1] ?? 0, (points[0]?.step ?? 0) * 1000, 1000);
+}
+
+/** A switch reports only its changes, so its line has no gaps, and goes on to `heldUntil`. */
+export function columnsOf(points: readonly HistoryPoint[], heldUntil?: number): Columns {
+  const longest = heldUntil === undefined ? pace(points) * GAP : Infinity;
+  const rows = numeric(points).flatMap((point, at, all) => {
+    const before = all[at - 1]?.time ?? point.time;
+    const gap = { time: before + 1, value: null, min: null, max: null };
+    return point.time - before > longest ? [gap, point] : [point];
+  });
+  const last = rows.at(-1);
+  if (last && heldUntil !== undefined && heldUntil > last.time) rows.push({ ...last, time: heldUntil });
+  return [
+    rows.map(({ time }) => time / 1000),
+    rows.map(({ value }) => value),
+    rows.map(({ max }) => max),
+    rows.map(({ min }) => min),
+  ];
+}
+
+export function statisticsOf(points: readonly HistoryPoint[]): Record<string, number> {
+  const all = numeric(points);
+  if (all.length === 0) return {};
+  const readings = all.reduce((sum, { count }) => sum + count, 0);
+  return {
+    Lowest: Math.min(...all.map(({ min }) => min)),
+    Mean: all.reduce((sum, { value, count }) => sum + value * count, 0) / readings,
+    Highest: Math.max(...all.map(({ max }) => max)),
+  };
+}

@@ -1,0 +1,38 @@
+import type { Command } from "../../src/model/station";
+import { isRecord } from "../../src/model/values";
+import type { CommandResult, DataPoint } from "../../src/web/shapes";
+
+/** Longer than any command takes. Only a broken network gets this far. */
+const PATIENCE_MS = 90_000;
+
+/** Ids of a station and one of its components. */
+export type Target = { readonly station: string; readonly component: string };
+
+/** Every address is relative, so the page works under any root and behind any proxy. */
+export function address(path: string, query: Record<string, string | number>): string {
+  return `${path}?${new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]))}`;
+}
+
+/** Rejects with the hub's own words where it gave any. */
+export async function ask<T>(method: string, path: string, body?: object): Promise<T> {
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const sent = body && { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const response = await fetch(path, { method, signal, ...sent }).catch(() => {
+    throw new Error("The hub did not answer. Check that it is running and that this device is on its network.");
+  });
+  const answer: unknown = await response.json().catch(() => undefined);
+  if (response.ok && answer !== undefined) return answer as T;
+  throw new Error(isRecord(answer) ? String(answer.error) : `The hub answered with status ${response.status}.`);
+}
+
+export function command(target: Target, action: Command["action"], value?: unknown): Promise<CommandResult> {
+  return ask("POST", "api/commands", { ...target, action, value });
+}
+
+export function history(target: Target, from: number, to: number, limit: number): Promise<DataPoint[]> {
+  return ask("GET", address("api/data", { ...target, from: Math.round(from), to: Math.round(to), limit }));
+}
+
+export function stationPath(id: string): string {
+  return `api/stations/${encodeURIComponent(id)}`;
+}

@@ -1,0 +1,58 @@
+import type { ComponentView, StationView } from "../../src/model/views";
+import type { Changes, HealthSummary } from "../../src/web/shapes";
+import { Signal } from "./signal";
+
+/** Each station has its own signal, so a reading redraws that station's cards and nothing else. */
+export type LiveStation = Signal<StationView>;
+
+/** Set anew when a station comes, goes or is described again; never for a reading. */
+export const stations = new Signal<ReadonlyMap<string, LiveStation>>(new Map());
+export const health = new Signal<HealthSummary>({ hub: "", conditions: [], ports: [] });
+export const link = new Signal<"opening" | "live" | "cut off">("opening");
+
+/** The hub's clock less this device's: a Raspberry Pi without a network can be hours out. */
+let skew = 0;
+
+export function hubNow(): number {
+  return Date.now() + skew;
+}
+
+/** The hub's time, once a second. */
+export const clock = new Signal(hubNow());
+setInterval(() => document.hidden || clock.set(hubNow()), 1000);
+
+export function componentOf(station: StationView, id: string | undefined): ComponentView | undefined {
+  return station.components.find((component) => component.id === id);
+}
+
+/** One connection's messages. The old stations stay on show until its opening list is complete. */
+export class Session {
+  private readonly known = new Map<string, LiveStation>();
+  private opening = true;
+
+  apply(changes: Changes): void {
+    const { known } = this;
+    let listChanged = changes.stations.length + changes.forgotten.length > 0;
+    skew = changes.now - Date.now();
+    if (changes.health) health.set(changes.health);
+    for (const [stationId, componentId, value, time] of changes.readings) {
+      const live = known.get(stationId);
+      const component = live && componentOf(live.value, componentId);
+      if (!component) continue;
+      // An attribute gets a card with its first value.
+      listChanged ||= component.kind === "attribute" && component.value === undefined;
+      Object.assign(component, { value, time });
+      live.set(Object.assign(live.value, { lastHeard: Math.max(time, live.value.lastHeard) }));
+    }
+    for (const id of changes.forgotten) known.delete(id);
+    for (const station of changes.stations) {
+      const live = known.get(station.id) ?? stations.value.get(station.id) ?? new Signal(station);
+      known.set(station.id, live);
+      live.set(station);
+    }
+    if (this.opening && changes.more) return;
+    if (listChanged || this.opening) stations.set(new Map(known));
+    if (this.opening) link.set("live");
+    this.opening = false;
+  }
+}

@@ -1,0 +1,36 @@
+import { useId } from "preact/hooks";
+import type { ComponentView } from "../../src/model/views";
+import { type Trail, useTrail } from "./trail";
+
+/** A wobble of less than this share of the value is noise, and is not blown up to the card's full height. */
+const SMALLEST_SWING = 0.02;
+
+function pathOf(trail: Trail): string {
+  const values = trail.map(([, value]) => value);
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const middle = low / 2 + high / 2;
+  const swing = Math.max(high - low, Math.abs(middle) * SMALLEST_SWING) || 1;
+  const start = trail[0]?.[0] ?? 0;
+  const length = (trail.at(-1)?.[0] ?? 0) - start;
+  if (length === 0) return "M0 42H100";
+  const place = ([time, value]: Trail[number]): string =>
+    `${(((time - start) / length) * 100).toFixed(2)} ${(42 - ((value - middle) / swing) * 72).toFixed(1)}`;
+  return `M${trail.map(place).join("L")}`;
+}
+
+export function Sparkline({ station, component }: { station: string; component: ComponentView }) {
+  const trail = useTrail({ station, component: component.id }, component);
+  const fade = useId();
+  if (trail.length === 0) return null;
+  const line = pathOf(trail);
+  return (
+    <svg class="sparkline" viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
+      <linearGradient id={fade} x2="0" y2="1">
+        <stop stop-color="currentColor" stop-opacity=".22" />
+        <stop offset="1" stop-color="currentColor" stop-opacity=".01" />
+      </linearGradient>
+      <path d={`${line}V100H0z`} fill={`url(#${fade})`} />
+      <path class="line" d={line} />
+    </svg>
+  );
+}
