@@ -163,7 +163,10 @@ export function readField<T>(key: string, field: Field<T>, input: unknown): T {
     return field.parse(input);
   } catch (error) {
     // A table, or a URL with a login, may hold a password.
-    const given = field.secret || field.kind === "rows" || (typeof input === "string" && input.includes("@")) ? "" : `, not ${quote(input)}`;
+    const given =
+      field.secret || field.kind === "rows" || (typeof input === "string" && input.includes("@"))
+        ? ""
+        : `, not ${quote(input)}`;
     throw new Failure(`The setting ${key} must be ${messageOf(error)}${given}.`, `bad ${key}`);
   }
 }

@@ -12,6 +12,9 @@ const redJs = join(
   "red.js",
 );
 
+/** Node-RED takes a node without a position for a config node. */
+const placed = (flow) => flow.map((node) => (node.wires ? { x: 0, y: 0, ...node } : node));
+
 function linkPackage(userDir, packageName = name, folder = root) {
   const link = join(userDir, "node_modules", packageName);
   if (fs.existsSync(link)) return;
@@ -23,9 +26,18 @@ function linkPackage(userDir, packageName = name, folder = root) {
  * A real Node-RED process on loopback with this package in its palette. Without `flow`, it runs what `userDir`
  * already holds. `settings` are JSON; `credentials` are by node id.
  */
-async function startNodeRed({ flow, credentials, userDir = tempDir(), settings = {}, port, env, nodeArgs = [] } = {}) {
+async function startNodeRed({
+  flow,
+  credentials,
+  userDir = tempDir(),
+  settings = {},
+  port,
+  env,
+  nodeArgs = [],
+  withPackage = true,
+} = {}) {
   port ??= await freePort();
-  linkPackage(userDir);
+  if (withPackage) linkPackage(userDir);
   const all = {
     uiHost: "127.0.0.1",
     uiPort: port,
@@ -36,7 +48,7 @@ async function startNodeRed({ flow, credentials, userDir = tempDir(), settings =
     ...settings,
   };
   fs.writeFileSync(join(userDir, "settings.js"), `module.exports = ${JSON.stringify(all)};`);
-  if (flow) fs.writeFileSync(join(userDir, "flows.json"), JSON.stringify(flow));
+  if (flow) fs.writeFileSync(join(userDir, "flows.json"), JSON.stringify(placed(flow)));
   if (credentials) fs.writeFileSync(join(userDir, "flows_cred.json"), JSON.stringify(credentials));
   const red = run(process.execPath, [...nodeArgs, redJs, "--userDir", userDir], { env: { ...process.env, ...env } });
   await red.output.find((line) => line.includes("Started flows"), 60_000);
@@ -44,9 +56,9 @@ async function startNodeRed({ flow, credentials, userDir = tempDir(), settings =
 
   async function deploy(flows, type = "full") {
     const started = red.output.next((line) => /Started (flows|modified)/.test(line));
-    const headers = { "Content-Type": "application/json", "Node-RED-Deployment-Type": type };
+    const headers = { Connection: "close", "Content-Type": "application/json", "Node-RED-Deployment-Type": type };
     const address = `${url}${all.httpAdminRoot ?? ""}/flows`;
-    const response = await fetch(address, { method: "POST", headers, body: JSON.stringify(flows) });
+    const response = await fetch(address, { method: "POST", headers, body: JSON.stringify(placed(flows)) });
     if (!response.ok) throw new Error(`Deploy failed: ${await response.text()}`);
     await started;
   }

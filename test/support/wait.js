@@ -39,6 +39,10 @@ class Inbox {
     for (const waiter of this.#waiters) waiter(item);
   };
 
+  each(listener) {
+    this.#waiters.add(listener);
+  }
+
   find(accept = () => true, patience = PATIENCE_MS) {
     const at = this.items.findIndex(accept);
     return at >= 0 ? Promise.resolve(this.items[at]) : this.next(accept, patience);

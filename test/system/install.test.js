@@ -3,7 +3,10 @@ const { execFile } = require("node:child_process");
 const fs = require("node:fs");
 const { dirname, join } = require("node:path");
 const { promisify } = require("node:util");
-const { name, "node-red": { nodes } } = require("../../package.json");
+const {
+  name,
+  "node-red": { nodes },
+} = require("../../package.json");
 const { usbPorts } = require("../support/boards");
 const { tempDir } = require("../support/cleanup");
 const { doMainJob, mainFlow } = require("../support/main-job");
@@ -48,7 +51,16 @@ async function installAndUse(source, ...flags) {
   const offered = await (await get(`library/_examples_/flows/${name}`)).json();
   assert.deepEqual(offered.map((entry) => `${entry.fn}.json`).sort(), examples.sort());
   assert.match(await (await fetch(`${red.url}/rollcall/`)).text(), /<title>/);
-  assert.match(await exec(userDir, join(userDir, "node_modules/.bin/rollcall"), "list", "--broker", `mqtt://127.0.0.1:${brokerPort}`), /relay/);
+  assert.match(
+    await exec(
+      userDir,
+      join(userDir, "node_modules/.bin/rollcall"),
+      "list",
+      "--broker",
+      `mqtt://127.0.0.1:${brokerPort}`,
+    ),
+    /relay/,
+  );
   assert.equal(await exec(userDir, process.execPath, "-p", `typeof require("${name}").findDevice`), "function\n");
 }
 

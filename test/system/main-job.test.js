@@ -32,11 +32,17 @@ describe("a board plugged into real Node-RED", () => {
     await switchOn();
     const before = relay.commands.items.length;
     for (const type of ["full", "flows", "nodes", "reload"]) {
-      await red.deploy(flow.map((node) => ({ ...node, name: type })), type);
+      await red.deploy(
+        flow.map((node) => ({ ...node, name: type })),
+        type,
+      );
     }
     await client.publishAsync("still/here", "1", { qos: 1 });
     await relay.commands.next();
-    assert.deepEqual(relay.commands.items.slice(before).filter((command) => command !== "meta:devices"), []);
+    assert.deepEqual(
+      relay.commands.items.slice(before).filter((command) => command !== "meta:devices"),
+      [],
+    );
 
     await red.deploy(flow.map((node) => (node.id === "hub" ? { ...node, d: true } : node)));
     await until(() => !relay.firmware.pin);

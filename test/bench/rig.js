@@ -1,0 +1,151 @@
+// The two contestants, and the load that both get.
+const { setTimeout: sleep } = require("node:timers/promises");
+const { spawn } = require("node:child_process");
+const { crc16, seal } = require("../../dist/src/boards/dialects/rhizo/lines");
+const { stockBoards, usbPorts } = require("../support/boards");
+const { defer, tempDir } = require("../support/cleanup");
+const { startMosquitto } = require("../support/mosquitto");
+const { linkPackage, startNodeRed } = require("../support/node-red");
+const { freePort } = require("../support/processes");
+const { until } = require("../support/wait");
+
+const TAB = { id: "tab", type: "tab" };
+const MOSQUITTO = "allow_anonymous true\nmax_queued_messages 0\nlog_dest none";
+
+// Table-driven, as a careful user would write it.
+const PEER_SETUP = `
+const table = Uint16Array.from({ length: 256 }, (_, crc) => {
+  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0x8408 : crc >>> 1;
+  return crc;
+});
+context.set("table", table);`;
+const PEER_PARSE = `
+const table = context.get("table");
+const line = msg.payload.trim();
+const bar = line.lastIndexOf("|");
+let crc = 0xffff;
+for (let at = 0; at < bar; at++) crc = (crc >>> 8) ^ table[(crc ^ line.charCodeAt(at)) & 0xff];
+if (bar < 0 || crc !== Number(line.slice(bar + 1))) return null;
+const [head, value] = line.slice(0, bar).split(" ");
+if (!head.endsWith(":v")) return null;
+msg.topic = "ss/d/" + msg.port.slice(msg.port.lastIndexOf("/") + 1) + "/co2";
+msg.payload = Number(value);
+return msg;`;
+
+function peerFlow(boards, port) {
+  return [
+    TAB,
+    {
+      id: "broker",
+      type: "mqtt-broker",
+      broker: "127.0.0.1",
+      port,
+      protocolVersion: 4,
+      keepalive: 60,
+      cleansession: true,
+      autoConnect: true,
+    },
+    ...boards.flatMap(({ path }, at) => [
+      {
+        id: `port${at}`,
+        type: "serial-port",
+        serialport: path,
+        serialbaud: 9600,
+        newline: "\\n",
+        bin: "false",
+        out: "char",
+      },
+      { id: `in${at}`, z: "tab", type: "serial in", serial: `port${at}`, wires: [["parse"]] },
+    ]),
+    { id: "parse", z: "tab", type: "function", initialize: PEER_SETUP, func: PEER_PARSE, outputs: 1, wires: [["out"]] },
+    { id: "out", z: "tab", type: "mqtt out", broker: "broker", qos: "1", wires: [] },
+  ];
+}
+
+/** The node is wired on to a core node, so that its messages are really delivered. */
+function hubFlow(hub, type = "usb-sensor-in") {
+  return [
+    TAB,
+    { id: "hub", type: "rollcall-hub", ...hub },
+    { id: "in", z: "tab", type, hub: "hub", wires: [["end"]] },
+    { id: "end", z: "tab", type: "junction", wires: [[]] },
+  ];
+}
+
+/** Counts the live readings that a subscriber gets. */
+function countReadings(port) {
+  const child = spawn("mosquitto_sub", ["-h", "127.0.0.1", "-p", port, "-t", "ss/d/+/co2", "-F", "."]);
+  defer(() => child.kill());
+  const counter = { count: 0 };
+  child.stdout.on("data", (bytes) => {
+    counter.count += bytes.length / 2;
+  });
+  return counter;
+}
+
+const LINES = Array.from({ length: 997 }, (_, at) => `${seal(`c:v ${400 + at}`, crc16)}\r\n`);
+
+/** Calls `emit(n)` at `rate` a second, evenly spread. Resolves with how many that made. */
+async function pace(rate, seconds, emit) {
+  const start = performance.now();
+  const total = Math.round(rate * seconds);
+  for (let sent = 0; sent < total; await sleep(1)) {
+    const due = Math.min(total, ((performance.now() - start) * rate) / 1000);
+    const from = sent;
+    sent = Math.max(sent, Math.floor(due));
+    emit(from, sent);
+  }
+  return total;
+}
+
+/**
+ * Real Node-RED with `count` boards on pseudo-terminals. `kind` is `peer`, `hub` (the station convention on
+ * Mosquitto) or `defaults` (both conventions on the embedded broker).
+ */
+async function startRig(kind, count, { hub = {}, nodeArgs } = {}) {
+  const usb = usbPorts();
+  const boards = Array.from({ length: count }, (_, at) =>
+    usb.plug(
+      `ttyACM${at}`,
+      stockBoards.co2(() => undefined),
+    ),
+  );
+  const port = kind === "defaults" ? await freePort() : (await startMosquitto({ config: MOSQUITTO })).port;
+  const url = `mqtt://127.0.0.1:${port}`;
+  const userDir = tempDir();
+  const own = kind === "defaults" ? { brokerPort: port } : { brokerUrl: url, conventions: ["station"], qos: 1 };
+  if (kind === "peer")
+    linkPackage(
+      userDir,
+      "node-red-node-serialport",
+      require("node:path").dirname(require.resolve("node-red-node-serialport/package.json")),
+    );
+  const flow = kind === "peer" ? peerFlow(boards, port) : hubFlow({ ports: usb.ports, ...own, ...hub });
+  const red = await startNodeRed({ flow, userDir, nodeArgs, withPackage: kind !== "peer" });
+  const ready = () => red.output.items.filter((line) => /speaks rhizo|serial port .* opened/.test(line)).length;
+  await until(() => ready() >= count, "all ports to open", 60_000);
+  await sleep(1000);
+  const received = countReadings(port);
+  await sleep(500);
+
+  /** Boards take turns, so their lines are spread evenly in time: the most wake-ups for the reader. */
+  const stream = (rate, seconds) =>
+    pace(rate, seconds, (from, to) => {
+      for (let first = from; first < Math.min(to, from + count); first++) {
+        let bytes = "";
+        for (let at = first; at < to; at += count) bytes += LINES[at % LINES.length];
+        boards[first % count].pty.write(bytes);
+      }
+    });
+
+  /** Whether every line of a stream reaches the subscriber, live, within a second of its end. */
+  async function delivers(rate, seconds) {
+    const before = received.count;
+    const sent = await stream(rate, seconds);
+    const all = await until(() => received.count - before >= sent, "all", 1000).catch(() => false);
+    return all && sent;
+  }
+  return { usb, red, url, port, stream, delivers };
+}
+
+module.exports = { startRig, hubFlow, pace, MOSQUITTO, TAB };

@@ -1,0 +1,109 @@
+// npm run soak -- [--faults 1000] [--seed 1] [--minutes 30]
+const assert = require("node:assert/strict");
+const { spawnSync } = require("node:child_process");
+const { setTimeout: sleep } = require("node:timers/promises");
+const { parseArgs } = require("node:util");
+const { cleanUp } = require("../support/cleanup");
+const { probe } = require("../support/vitals");
+const { until } = require("../support/wait");
+const { faults } = require("./faults");
+const { Ledger } = require("./ledger");
+const { RELAYS, World } = require("./world");
+
+/** Compiled code grows for a while by itself. A leak of a port's or a flow's worth at each fault is far more. */
+const HEAP_SLACK = 4e6;
+
+function seeded(seed) {
+  let state = seed;
+  const below = (limit) => {
+    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
+    return Math.floor((state / 2 ** 32) * limit);
+  };
+  return { below, of: (list) => list[below(list.length)] };
+}
+
+async function inflict(world, random, count, tally, spared = []) {
+  const lasting = new Map();
+  for (let at = 0; at < count; at++) {
+    const possible = Object.entries(faults).filter(
+      ([name, { excludes = [] }]) => !spared.includes(name) && ![name, ...excludes].some((other) => lasting.has(other)),
+    );
+    const [name, { strike }] = random.of(possible.flatMap((entry) => Array(entry[1].weight).fill(entry)));
+    tally[name] = (tally[name] ?? 0) + 1;
+    const cure = await strike(world, random);
+    if (typeof cure === "function") lasting.set(name, { cure, until: at + random.below(7) });
+    for (let commands = 0; commands < 2; commands++) {
+      await sleep(random.below(350));
+      world.command(random.of(RELAYS), random.below(3) === 0, random.below(2) === 0);
+    }
+    for (const [other, fault] of lasting) {
+      if ((fault.until <= at || at === count - 1) && lasting.delete(other)) await fault.cure();
+    }
+    assert.deepEqual(world.ledger.violations, [], `after "${name}"`);
+  }
+}
+
+/** The least of several looks, since a command or a flush may be under way during one. */
+async function level(world) {
+  await world.recovered();
+  const looks = [];
+  for (let look = 0; look < 6; look++) looks.push(await sleep(400).then(() => probe(world.red)));
+  return Object.fromEntries(
+    ["descriptors", "timers", "heap"].map((key) => [key, Math.min(...looks.map((look) => look[key]))]),
+  );
+}
+
+async function soak(count, seed) {
+  const ledger = new Ledger();
+  const world = new World(ledger);
+  const random = seeded(seed);
+  const tally = {};
+  await world.start();
+  // A kill would hide a leak, so the last 40% happen to one process, and its first quarter warms it up.
+  const [mixed, warming] = [Math.round(count * 0.6), Math.round(count * 0.1)];
+  await inflict(world, random, mixed, tally);
+  await inflict(world, random, warming, tally, ["kill -9"]);
+  const before = await level(world);
+  await inflict(world, random, count - mixed - warming, tally, ["kill -9"]);
+  const after = await level(world);
+
+  world.streaming = false;
+  await world.recovered();
+  const dropped = await world.metric("outbox_dropped_total");
+  await until(() => ledger.missing().unexcused.length <= dropped).catch(() => {});
+  const { undelivered, unexcused } = ledger.missing();
+  const readings = {
+    accepted: ledger.accepted.size,
+    dropped,
+    lostInTheSecondBeforeAKill: undelivered - unexcused.length,
+  };
+  console.log({ seed, faults: tally, readings, commands: ledger.commands, before, after });
+  ledger.check(dropped);
+  assert.ok(ledger.accepted.size > count && ledger.commands.confirmed > count / 10, "The hub did too little to judge.");
+  assert.ok(after.descriptors <= before.descriptors, "Descriptors leaked.");
+  assert.ok(after.timers <= before.timers, "Timers leaked.");
+  assert.ok(after.heap <= before.heap + HEAP_SLACK, "The heap grew.");
+  console.log(`All promises held through ${count} faults.`);
+}
+
+async function main() {
+  const text = (fallback) => ({ type: "string", default: fallback });
+  const { values } = parseArgs({ options: { faults: text("1000"), seed: text("1"), minutes: text("30") } });
+  const overdue = sleep(Number(values.minutes) * 60_000).then(() => assert.fail("The soak ran out of time."));
+  try {
+    await Promise.race([soak(Number(values.faults), Number(values.seed)), overdue]);
+  } catch (error) {
+    console.error(error);
+    process.exitCode = 1;
+  }
+  await cleanUp();
+  process.exit();
+}
+
+if (process.env.ROLLCALL_SOAK_INSIDE) void main();
+else {
+  // Its small disk and its USB bus are mounts, which a namespace keeps from the rest of the machine.
+  const user = process.getuid() === 0 ? [] : ["--map-current-user", "--keep-caps"];
+  const env = { ...process.env, ROLLCALL_SOAK_INSIDE: "1" };
+  process.exit(spawnSync("unshare", [...user, "--mount", ...process.argv], { stdio: "inherit", env }).status ?? 1);
+}

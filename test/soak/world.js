@@ -1,0 +1,197 @@
+// Everything that a soak can break: real Node-RED, Mosquitto, boards on pseudo-terminals, a small disk and a clock.
+const { execFileSync } = require("node:child_process");
+const fs = require("node:fs");
+const { join } = require("node:path");
+const mqtt = require("mqtt");
+const { fakeMachine } = require("../support/board-source");
+const { stockBoards, usbPorts } = require("../support/boards");
+const { defer, tempDir } = require("../support/cleanup");
+const { startMosquitto } = require("../support/mosquitto");
+const { startNodeRed } = require("../support/node-red");
+const { freePort } = require("../support/processes");
+const { PROBE_ARGS } = require("../support/vitals");
+const { until } = require("../support/wait");
+
+const SENSORS = ["SENSOR-A", "SENSOR-B", "SENSOR-C"];
+const RELAYS = ["RELAY-A", "RELAY-B"];
+
+function mount(...args) {
+  execFileSync("mount", args);
+  defer(() => execFileSync("umount", ["--lazy", args.at(-1)]));
+}
+
+function faketimeLibrary() {
+  const found = fs
+    .readdirSync("/usr/lib")
+    .map((dir) => `/usr/lib/${dir}/faketime/libfaketimeMT.so.1`)
+    .find(fs.existsSync);
+  if (!found) throw new Error("The soak needs libfaketime: install the faketime package.");
+  return found;
+}
+
+function flowOf(hub) {
+  const node = (id, type, more, ...wires) => ({ id, type, z: "tab", hub: "hub", ...more, wires: [wires] });
+  return [
+    { id: "tab", type: "tab" },
+    { id: "hub", type: "rollcall-hub", ...hub },
+    node("in", "usb-sensor-in", { component: "light" }, "note"),
+    node("note", "function", { func: 'node.log("accepted " + msg.payload);', outputs: 0 }),
+    node("ask", "http in", { url: "/switch", method: "post" }, "aim"),
+    node("aim", "function", { func: "return Object.assign(msg, msg.payload);", outputs: 1 }, "out"),
+    node("out", "relay-out", { maxOn: 3 }, "answer"),
+    node("failed", "catch", { scope: ["out"] }, "refuse"),
+    node("answer", "http response", { statusCode: "200" }),
+    node("refuse", "http response", { statusCode: "503" }),
+  ];
+}
+
+class World {
+  /** By serial number. */
+  boards = new Map();
+  stations = new Map();
+  /** False once the boards should stop making readings. */
+  streaming = true;
+  #numbers = 0;
+
+  constructor(ledger) {
+    this.ledger = ledger;
+  }
+
+  /** Needs a mount namespace of its own. */
+  async start() {
+    this.usb = usbPorts();
+    this.machine = fakeMachine();
+    this.machine.write("sys/class/tty", {});
+    mount("--bind", join(this.machine.root, "sys/class/tty"), "/sys/class/tty");
+    this.disk = tempDir();
+    mount("-t", "tmpfs", "-o", "size=24m", "tmpfs", this.disk);
+    this.clockFile = join(tempDir(), "offset");
+    this.setClock(0);
+
+    this.brokerConfig = `allow_anonymous true\nmax_queued_messages 0\npersistence true\npersistence_location ${tempDir()}/`;
+    await this.startBroker();
+    await this.#observe();
+    this.flow = flowOf({
+      ports: this.usb.ports,
+      brokerUrl: this.broker.url,
+      dataDir: this.disk,
+      interval: 0.05,
+      historyFlush: 2,
+      mqttRetryFirst: 0.2,
+      mqttRetryLongest: 1,
+    });
+    this.home = { userDir: tempDir(), port: await freePort() };
+    await this.startHub();
+    for (const [at, serial] of [...SENSORS, ...RELAYS].entries()) this.plug(serial, `ttyACM${at}`);
+    for (const [serial, { path }] of this.boards) {
+      const line = await this.red.output.find((each) => each.includes(`${path}: `) && each.includes("speaks"));
+      this.stations.set(serial, /(\S+) speaks/.exec(line)[1]);
+    }
+  }
+
+  async startBroker() {
+    this.broker = await startMosquitto({ port: this.broker?.port, config: this.brokerConfig });
+  }
+
+  async startHub() {
+    const env = {
+      LD_PRELOAD: faketimeLibrary(),
+      FAKETIME_TIMESTAMP_FILE: this.clockFile,
+      FAKETIME_CACHE_DURATION: "1",
+      FAKETIME_DONT_FAKE_MONOTONIC: "1",
+      FAKETIME_FORCE_MONOTONIC_FIX: "0",
+      NO_FAKE_STAT: "1",
+    };
+    const red = await startNodeRed({ flow: this.flow, ...this.home, env, nodeArgs: PROBE_ARGS });
+    this.red = red;
+    const note = (line) => {
+      const number = /accepted (\d+)$/.exec(line)?.[1];
+      if (number) this.ledger.accepted.set(Number(number), performance.now());
+      if (/Uncaught|listener failed|\] \w+ failed: /.test(line)) this.ledger.violations.push(line);
+    };
+    red.output.items.forEach(note);
+    red.output.each(note);
+    void red.exited.then((how) => {
+      if (how !== "SIGKILL")
+        this.ledger.violations.push(`Node-RED ended (${how}): ${red.output.items.slice(-15).join("\n")}`);
+    });
+  }
+
+  plug(serial, name) {
+    const isRelay = RELAYS.includes(serial);
+    const firmware = isRelay
+      ? stockBoards.relay()
+      : stockBoards.light(() => (this.streaming ? ++this.#numbers : undefined));
+    const beforeLink = this.machine.usb({ socket: `1-${name.slice(-1)}`, serial });
+    const board = this.usb.plug(name, firmware, { paced: true, beforeLink });
+    firmware.onCommand = (text) => text.startsWith("r:set") && this.ledger.carriedOut(serial, text.endsWith("1"));
+    this.boards.set(serial, { ...board, name });
+  }
+
+  setClock(offsetSeconds) {
+    fs.writeFileSync(`${this.clockFile}.new`, `${offsetSeconds < 0 ? "" : "+"}${offsetSeconds}\n`);
+    fs.renameSync(`${this.clockFile}.new`, this.clockFile);
+  }
+
+  /** By MQTT or through the flow. The result goes to the ledger, if one comes. */
+  command(serial, on, byMqtt) {
+    const station = this.stations.get(serial);
+    const id = this.ledger.command(serial, on);
+    if (byMqtt) return void this.client.publish(`ss/c/${station}/relay`, JSON.stringify({ value: on, id }), () => {});
+    const request = {
+      method: "POST",
+      headers: { "Content-Type": "application/json", Connection: "close" },
+      body: JSON.stringify({ station, payload: on }),
+      signal: AbortSignal.timeout(12_000),
+    };
+    fetch(`${this.red.url}/switch`, request).then(
+      (response) => this.ledger.result(id, response.ok),
+      () => {},
+    );
+  }
+
+  async metric(name) {
+    const text = await (await this.#get("metrics")).text();
+    const lines = text.split("\n").filter((line) => line.startsWith(`rollcall_${name}`));
+    if (lines.length === 0) throw new Error(`There is no metric ${name}.`);
+    return lines.reduce((sum, line) => sum + Number(line.split(" ").pop()), 0);
+  }
+
+  /** Every board is back under its own id, and nothing waits for the broker. */
+  recovered() {
+    const healthy = async () => {
+      const { stations } = await (await this.#get("api/stations")).json();
+      const back = [...this.stations].every(([serial, id]) => stations[id]?.port === this.boards.get(serial).path);
+      const last = this.#numbers;
+      return (
+        back &&
+        (await this.metric("outbox_queued")) === 0 &&
+        (!this.streaming || (await until(() => this.ledger.delivered.has(last + 1), "a live reading", 1000)))
+      );
+    };
+    return until(healthy, "the hub to recover", 60_000);
+  }
+
+  /** No connection is left open, to be counted as a descriptor. */
+  #get(path) {
+    return fetch(`${this.red.url}/rollcall/${path}`, { headers: { Connection: "close" } });
+  }
+
+  /** A lasting session, so that it misses nothing that the broker has taken. */
+  async #observe() {
+    const options = { clientId: "observer", clean: false, reconnectPeriod: 100, queueQoSZero: false };
+    this.client = await mqtt.connectAsync(this.broker.url, options);
+    defer(() => this.client.endAsync(true));
+    this.client.on("error", () => {});
+    this.client.on("message", (topic, payload) => {
+      const body = JSON.parse(payload);
+      if (topic.startsWith("ss/r/")) this.ledger.result(body.id, body.ok);
+      else
+        for (const number of Array.isArray(body) ? body.map(({ value }) => value) : [body])
+          this.ledger.delivered.add(number);
+    });
+    await this.client.subscribeAsync(["ss/d/+/light", "ss/b/+/light", "ss/r/#"], { qos: 1 });
+  }
+}
+
+module.exports = { World, SENSORS, RELAYS };
