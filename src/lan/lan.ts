@@ -19,9 +19,9 @@ export class Lan implements Part<LanSettings> {
     }
   }
 
-  /** Starts serving a station. The caller stops the share; `owner` names it in the hub's health. */
-  share(owner: string, settings: ShareSettings): Share {
-    return new Share(this.context, `share:${owner}`, settings);
+  /** Starts serving a station. The caller stops the share; `part` names it in the hub's health. */
+  share(part: string, settings: ShareSettings): Share {
+    return new Share(this.context, part, settings);
   }
 
   stop(): void {

@@ -1,0 +1,1 @@
+export { shareFields as fields } from "../../src/lan/settings";
