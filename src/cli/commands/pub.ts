@@ -1,0 +1,43 @@
+import { buffer } from "node:stream/consumers";
+import { Failure, quote } from "../../model/failure";
+import { topicFault } from "../../mqtt/client/filters";
+import type { Qos } from "../../mqtt/client/link";
+import { flag, number, text } from "../../settings/fields";
+import { brokerOptions, readOptionFile, withBroker } from "../broker";
+import { EXIT, subcommand, UsageError } from "../subcommand";
+import { printJson } from "../terminal";
+
+async function payloadFrom(message: string | undefined, file: string): Promise<Buffer> {
+  if ((message === undefined) === (file === "")) throw new UsageError("Give either a message or --file.");
+  if (message !== undefined) return Buffer.from(message);
+  return file === "-" ? buffer(process.stdin) : readOptionFile("file", file);
+}
+
+export const pub = subcommand({
+  summary: "Publish one message",
+  usage: "<topic> [message]",
+  arity: [1, 2],
+  options: {
+    file: { field: text(""), takes: "file", short: "f", help: "Send this file's bytes; - is standard input" },
+    qos: { field: number(1, { max: 2, whole: true }), takes: "0-2", short: "q", help: "Quality of service" },
+    retain: { field: flag(false), short: "r", help: "Have the broker keep it; an empty message clears the topic" },
+    ...brokerOptions,
+  },
+  async run([topic = "", message], given, signal) {
+    const fault = topicFault(topic);
+    if (fault) throw new UsageError(`${quote(topic)} must be ${fault}.`);
+    const payload = await payloadFrom(message, given.file);
+    const options = { qos: given.qos as Qos, retain: given.retain };
+    return withBroker(given, signal, async ({ link }, connect) => {
+      await connect();
+      const delivered = await new Promise<boolean>((resolve) => {
+        if (!link.publish(topic, payload, options, resolve)) resolve(false);
+      });
+      if (!delivered) {
+        throw new Failure(`The broker did not take the message on ${quote(topic)}. Check this login's rights.`, "lost");
+      }
+      if (given.json) printJson({ ok: true, topic, bytes: payload.length, ...options });
+      return EXIT.ok;
+    });
+  },
+});
