@@ -16,7 +16,7 @@ describe("the rollcall command", () => {
     const names = [...stdout.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name);
     assert.deepEqual([code, String(names)], [0, "list,watch,set,describe,call,pub,sub,ports,simulate"]);
     for (const name of names) {
-      assert.match((await command([name, "-h"])).stdout, new RegExp(`^Usage: rollcall ${name}[^]*--json`));
+      assert.match((await command([name, "-h"])).stdout, new RegExp(`^Usage: rollcall ${name}.*--json`, "s"));
     }
     assert.equal((await command(["--version"])).stdout.trim(), require("../../../package.json").version);
   });
@@ -85,7 +85,7 @@ describe("the rollcall command", () => {
 
   it("describes and calls a device by its URL", async () => {
     const { url, requests } = await startWebDevice();
-    assert.match((await command(["describe", url])).stdout, /^lamp .*\n[^]*function +blink\(times: int\) +Does it/);
+    assert.match((await command(["describe", url])).stdout, /^lamp .*\n(.*\n)* +function +blink\(times: int\) +Does it/);
     assert.equal((await command(["call", url, "age"])).stdout, "1.5\n");
     assert.equal((await command(["call", url, "level"])).stdout, "7\n");
     assert.equal((await command(["call", url, "level", "-3", "--json"])).json.value, 100);
