@@ -206,18 +206,18 @@ describe("IOT-Kit on a LAN", () => {
     );
   });
 
-  itInNamespace("a hub that starts without a network says so, and is found once there is one", async () => {
-    const { hub, logs } = await startHub({ browseLan: true });
+  itInNamespace("a share that starts without a network is found once there is one, at its own address", async () => {
+    const hub = makeContext();
     addStation(hub, { id: "shed", components: [relay] });
     const { share } = await startShare(hub, ON_THE_LAN);
-    await logs.find((line) => /cannot be found by name. mDNS does not work/.test(line));
+    await findDevice("shed", { timeout: 15 });
     plugIn();
     ip("address add 10.77.0.2/24 dev lan0");
     await startShare(hub, { address: "10.77.0.2", port: 5000, deviceName: "hut" });
     const { output } = browse();
     await output.find((line) => line === "hut._iotoy._tcp.local. 10.77.0.2 5000");
     await output.find((line) => line.startsWith("shed.") && line.includes(ADDRESS), 30_000);
-    await until(() => share.condition.level === "ok");
+    assert.equal(share.condition.level, "ok");
   });
 
   itInNamespace("a program that keeps the mDNS port to itself is named, and ends nothing", async () => {
@@ -226,6 +226,9 @@ describe("IOT-Kit on a LAN", () => {
     await once(holder.bind(5353), "listening");
     const { hub, logs } = await startHub({ browseLan: true });
     await logs.find((line) => /Another program holds UDP port 5353/.test(line));
+    addStation(hub, { id: "shed", components: [relay] });
+    await startShare(hub, { ...ON_THE_LAN, station: "shed" });
+    await logs.find((line) => /cannot be found by name.*holds UDP port 5353/.test(line));
     await assert.rejects(findDevice("lamp"), /holds UDP port 5353/);
     holder.close();
     await advertise("lamp", (await startWebDevice(ADDRESS)).port);

@@ -22,7 +22,6 @@ export class Lookout {
   private bonjour: Bonjour | undefined;
   private browser: Browser | undefined;
   private timer: NodeJS.Timeout | undefined;
-  private failed = false;
 
   constructor(private readonly listener: LookoutListener) {
     this.round(FIRST_ROUND_MS);
@@ -30,18 +29,18 @@ export class Lookout {
 
   stop(): void {
     clearTimeout(this.timer);
-    this.close();
+    this.browser?.stop();
+    this.bonjour?.destroy();
   }
 
-  /** The library never expires what it has found, so each round has a new browser, which remembers nothing. */
+  /** Each round starts afresh: the library never expires what it has found, nor rejoins a network that was down. */
   private round(ms: number): void {
-    if (this.failed) this.close();
-    this.failed = false;
-    this.bonjour ??= openMdns((failure) => {
-      this.failed = true;
+    this.stop();
+    let failed = false;
+    this.bonjour = openMdns((failure) => {
+      failed = true;
       this.listener.trouble(failure);
     });
-    this.browser?.stop();
     const browser = this.bonjour.find({ type: SERVICE_TYPE });
     const see = (service: Service): void => {
       if (browser.services.length >= MOST_IN_A_ROUND) browser.stop();
@@ -52,14 +51,8 @@ export class Lookout {
     browser.on("down", ({ name }) => this.listener.gone?.(name));
     this.browser = browser;
     this.timer = setTimeout(() => {
-      if (!this.failed) this.listener.trouble(undefined);
+      if (!failed) this.listener.trouble(undefined);
       this.round(Math.min(ms * 2, LONGEST_ROUND_MS));
     }, ms);
-  }
-
-  private close(): void {
-    this.browser?.stop();
-    this.bonjour?.destroy();
-    this.bonjour = undefined;
   }
 }

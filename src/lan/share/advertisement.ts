@@ -63,20 +63,27 @@ export class Advertisement {
   private giveWay({ name, host, origin }: Sighting): void {
     if (host === this.host || name.toLowerCase() !== this.name.toLowerCase()) return;
     if (this.announced && origin.hub && host > this.host) return;
-    this.withdraw();
     this.number++;
+    this.startOver();
+  }
+
+  /** The pause also keeps the library from taking its own goodbye for a rival. */
+  private startOver(): void {
+    this.withdraw();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.review(), LISTEN_FIRST_MS);
   }
 
   private review(): void {
     this.timer = setTimeout(() => this.review(), REVIEW_MS);
-    const addresses = JSON.stringify(Object.values(networkInterfaces()).map((list) => list?.map((one) => one.address)));
-    if (this.announced && !this.failure && this.published?.addresses === addresses) return;
-    // The library stops a service whose name it finds taken, and tells nobody.
-    if (this.published?.service.activated === false) this.number++;
-    this.withdraw();
-    this.publish(addresses);
+    const adapters = Object.values(networkInterfaces()).flat();
+    const addresses = String(adapters.flatMap((one) => (one?.family === "IPv4" ? [one.address] : [])));
+    if (!this.published) this.publish(addresses);
+    else if (!this.announced || this.failure || this.published.addresses !== addresses) {
+      // The library stops a service whose name it finds taken, and tells nobody.
+      if (!this.published.service.activated) this.number++;
+      this.startOver();
+    }
   }
 
   /** Each has a socket of its own, since the library drops every service of a type when one is withdrawn. */

@@ -85,7 +85,10 @@ describe("the rollcall command", () => {
 
   it("describes and calls a device by its URL", async () => {
     const { url, requests } = await startWebDevice();
-    assert.match((await command(["describe", url])).stdout, /^lamp .*\n(.*\n)* +function +blink\(times: int\) +Does it/);
+    assert.match(
+      (await command(["describe", url])).stdout,
+      /^lamp .*\n(.*\n)* +function +blink\(times: int\) +Does it/,
+    );
     assert.equal((await command(["call", url, "age"])).stdout, "1.5\n");
     assert.equal((await command(["call", url, "level"])).stdout, "7\n");
     assert.equal((await command(["call", url, "level", "-3", "--json"])).json.value, 100);
