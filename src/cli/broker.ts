@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { codeOf, Failure } from "../model/failure";
 import { Health } from "../model/health";
+import { CLIENT_ID_PREFIX } from "../mqtt/client/client-id";
 import { Connection } from "../mqtt/client/connection";
 import { remoteRoutes } from "../mqtt/client/remote-routes";
 import type { Will } from "../mqtt/client/session";
@@ -82,7 +83,7 @@ export async function withBroker<T>(
         resolve();
       });
       signal.addEventListener("abort", () => resolve());
-      const client = { id: `rollcallcli${randomBytes(6).toString("hex")}`, will };
+      const client = { id: `${CLIENT_ID_PREFIX}cli${randomBytes(6).toString("hex")}`, will };
       link.open({ routes: remoteRoutes(settings, "--broker"), client, retry: () => settings });
     });
   try {

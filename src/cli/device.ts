@@ -8,7 +8,7 @@ import { Registry } from "../model/registry";
 import { findStation } from "../model/select";
 import type { Driver, Station } from "../model/station";
 import { flag } from "../settings/fields";
-import { type Model, surveyOptions, withSurvey } from "./stations";
+import { type Model, type Purpose, surveyOptions, withSurvey } from "./stations";
 import type { Given, Options } from "./subcommand";
 import { note } from "./terminal";
 
@@ -28,6 +28,7 @@ type Job = (station: Station, model: Model) => Promise<number>;
 
 /** Runs `job` on a device, wherever it is. Either way it is a station, so commands are checked alike. */
 export async function withDevice(
+  purpose: Purpose,
   name: string,
   given: Given<typeof deviceOptions>,
   signal: AbortSignal,
@@ -37,7 +38,7 @@ export async function withDevice(
   if (given.lan || isUrl(name)) return onLan(await locate(name, { timeout }), job);
   let found = false;
   try {
-    return await withSurvey(given, signal, (model) => {
+    return await withSurvey(purpose, given, signal, (model) => {
       const station = findStation(model.registry, name);
       found = true;
       return job(station, model);

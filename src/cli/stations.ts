@@ -3,8 +3,8 @@ import { Commands } from "../model/commands";
 import { Failure } from "../model/failure";
 import type { Context } from "../model/part";
 import { Registry } from "../model/registry";
+import { monotonic, pause } from "../model/time";
 import type { Channel } from "../mqtt/channel";
-import { RollCall } from "../mqtt/conventions/roll-call";
 import { Claims } from "../mqtt/hubs/claims";
 import { Peers } from "../mqtt/hubs/peers";
 import { Inbound } from "../mqtt/inbound";
@@ -18,6 +18,7 @@ import { type Broker, brokerOptions, withBroker } from "./broker";
 import type { Given, Options } from "./subcommand";
 
 export type Model = Pick<Context, "registry" | "commands">;
+export type Purpose = "read" | "command";
 
 export const surveyOptions = {
   wait: {
@@ -30,6 +31,8 @@ export const surveyOptions = {
 } satisfies Options;
 
 const VISITOR = "rollcall-command";
+const QUIET_MS = 300;
+const LONGEST_OVERTIME_MS = 15_000;
 
 /** Call it before connecting. */
 export function followStations({ link, health }: Broker): Channel {
@@ -56,33 +59,48 @@ function greetHubs({ outbound, peers }: Channel): void {
   outbound.say(topics.status(VISITOR), "offline", AT_MOST_ONCE);
 }
 
-/** Runs `job` once everyone has had the whole wait to answer: a target chosen sooner could be one of two. */
+/** An answer is a sign of life, and holds the last value of a component that may not report again for long. */
+function takeAnswer(registry: Registry, { station: id, component: name, value }: Record<string, unknown>): void {
+  const component = registry.get(String(id))?.components.get(String(name));
+  if (!component || component.station.presence === "offline") return;
+  if (!component.last && isValue(value)) registry.record(component, value);
+  else registry.heard(component.station);
+}
+
+/** Listens for the whole wait, and on while a large network is still answering: a target could be one of two. */
+async function callTheRoll({ link, inbound, outbound, registry }: Channel, waitMs: number): Promise<void> {
+  let newsAt = -Infinity;
+  const onNews = (): void => {
+    newsAt = monotonic();
+  };
+  inbound.on("description", onNews);
+  inbound.on("rollCall", ({ present, answer }) => {
+    onNews();
+    if (present) takeAnswer(registry, answer);
+  });
+  const lost = new AbortController();
+  link.on("down", () => lost.abort());
+  outbound.say(topics.whoThere, "{}", AT_MOST_ONCE);
+  await pause(waitMs, lost.signal);
+  const end = monotonic() + LONGEST_OVERTIME_MS;
+  while (monotonic() < Math.min(newsAt + QUIET_MS, end)) await pause(QUIET_MS);
+  if (!lost.signal.aborted) return;
+  const cure = "Check that this login may publish.";
+  throw new Failure(`The broker ended the connection during the roll-call. ${cure}`, "disconnected");
+}
+
+/** Runs `job` on everyone who is there. To `read` needs no right to publish but the roll-call's question. */
 export function withSurvey<T>(
+  purpose: Purpose,
   given: Given<typeof surveyOptions>,
   signal: AbortSignal,
   job: (model: Model) => Promise<T>,
 ): Promise<T> {
   return withBroker(given, signal, async (broker, connect) => {
     const channel = followStations(broker);
-    const { registry } = channel;
     await connect();
-    let lost = false;
-    broker.link.on("down", () => {
-      lost = true;
-    });
-    greetHubs(channel);
-    const answers = await new RollCall(channel).ask(given.wait * 1000);
-    if (lost) {
-      const cure = "Check that this login may publish on roll-call/# and ss/#.";
-      throw new Failure(`The broker ended the connection during the roll-call. ${cure}`, "disconnected");
-    }
-    for (const { station: id, component: name, value } of answers) {
-      const station = registry.get(String(id));
-      const component = station?.components.get(String(name));
-      if (!station || !component || station.presence === "offline") continue;
-      if (!component.last && isValue(value)) registry.record(component, value);
-      else registry.heard(station);
-    }
+    if (purpose === "command") greetHubs(channel);
+    await callTheRoll(channel, given.wait * 1000);
     return job(channel);
   });
 }

@@ -185,7 +185,10 @@ describe("IOT-Kit on a LAN", () => {
     await advertise("lamp", (await startWebDevice(ADDRESS)).port);
     const present = ({ registry }) => registry.list().filter(({ presence }) => presence === "online");
     const names = (hub) => String(present(hub).map(({ name }) => name));
-    await until(() => names(first) === "shed,lamp" && names(second) === "shed,lamp");
+    await until(
+      () =>
+        [first, second].every((hub) => names(hub) === "shed,lamp") && present(first)[1].id === present(second)[1].id,
+    );
     assert.equal([...adopted(first), ...adopted(second)].length, 1);
   });
 

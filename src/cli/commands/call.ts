@@ -28,7 +28,7 @@ export const call = subcommand({
   details: ["It prints the result, or the attribute's value as the device reads it back.", ...DEVICE_HELP],
   options: deviceOptions,
   run: ([device = "", name, value], given, signal) =>
-    withDevice(device, given, signal, async (station, model) => {
+    withDevice("command", device, given, signal, async (station, model) => {
       const selector = { station: station.id, component: name };
       const component = findTarget(model.registry, selector, "function or attribute", () => true);
       return printOutcome(component, await act(model, component, value), given.json ? "json" : "bare");

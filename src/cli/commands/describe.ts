@@ -19,7 +19,7 @@ export const describe = subcommand({
   details: DEVICE_HELP,
   options: deviceOptions,
   run: ([name = ""], given, signal) =>
-    withDevice(name, given, signal, async (station) => {
+    withDevice("read", name, given, signal, async (station) => {
       const { local: _local, ...view } = stationView(station);
       if (given.json) {
         printJson(view);

@@ -24,7 +24,7 @@ export const list = subcommand({
   details: [TARGET_HELP],
   options: surveyOptions,
   run: ([target], given, signal) =>
-    withSurvey(given, signal, async ({ registry }) => {
+    withSurvey("read", given, signal, async ({ registry }) => {
       const { compare } = new Intl.Collator("en", { numeric: true });
       const components = selectComponents(registry, selectorIn(registry, target));
       components.sort((a, b) => compare(a.station.id, b.station.id));

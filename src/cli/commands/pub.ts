@@ -28,12 +28,14 @@ export const pub = subcommand({
     if (fault) throw new UsageError(`${quote(topic)} must be ${fault}.`);
     const payload = await payloadFrom(message, given.file);
     const options = { qos: given.qos as Qos, retain: given.retain };
-    return withBroker(given, signal, async ({ link }, connect) => {
+    return withBroker(given, signal, async ({ link, health }, connect) => {
       await connect();
       const delivered = await new Promise<boolean>((resolve) => {
         if (!link.publish(topic, payload, options, resolve)) resolve(false);
       });
-      if (!delivered) {
+      // The link counts a refusal as an answer, since sending again would not help.
+      const refused = health.metrics.some(({ labels }) => labels.reason === "publish_refused");
+      if (!delivered || refused) {
         throw new Failure(`The broker did not take the message on ${quote(topic)}. Check this login's rights.`, "lost");
       }
       if (given.json) printJson({ ok: true, topic, bytes: payload.length, ...options });

@@ -18,7 +18,7 @@ export const set = subcommand({
   async run([target, value], given, signal) {
     // An unset shell variable must not come to mean "whichever output there is".
     if (!target?.replaceAll("/", "").trim()) throw new UsageError("The target is empty. Name a station or an output.");
-    return withSurvey(given, signal, async ({ registry, commands }) => {
+    return withSurvey("command", given, signal, async ({ registry, commands }) => {
       const output = findTarget(registry, selectorIn(registry, target), "output", takesValues);
       const outcome = await commands.send(output, { action: "set", value });
       return printOutcome(output, outcome, given.json ? "json" : "sentence");

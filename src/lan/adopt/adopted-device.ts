@@ -15,6 +15,8 @@ const SHORTEST_ROUND_MS = 100;
 const MISSES_UNTIL_STALE = 2;
 const LEAVE_MS = 60_000;
 const DESCRIBE_MS = 60_000;
+/** A copy that is older than this may have a name and a history that the user cares for. */
+const NEW_MS = 60_000;
 
 /** A device on the LAN as a station: it is polled, goes stale when it misses its answers, and then leaves. */
 export class AdoptedDevice implements Driver {
@@ -28,17 +30,19 @@ export class AdoptedDevice implements Driver {
   private components: readonly ComponentDescription[] = [];
   private describedAt = -Infinity;
   private polledAt = -Infinity;
+  private addedAt = -Infinity;
   private misses = 0;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly context: Context,
-    private sighting: Sighting,
+    public sighting: Sighting,
     private interval: number,
+    delayMs: number,
   ) {
     this.contact = sighting;
     this.turns = new Turns(sighting.name);
-    void this.round();
+    this.timer = setTimeout(() => void this.round(), delayMs);
   }
 
   see(sighting: Sighting): void {
@@ -53,11 +57,10 @@ export class AdoptedDevice implements Driver {
 
   /** Lets go of a station that turns out to come over MQTT too. Returns whether it does. */
   yieldToTwin(): boolean {
-    const { registry, hubId } = this.context;
-    if (!hasTwin(this.context, this.sighting, this.station !== undefined)) return false;
+    const copy = this.station;
+    if (!hasTwin(this.context, this.sighting, copy !== undefined)) return false;
     this.leave();
-    const copy = registry.get(adoptedId(this.sighting.name, hubId));
-    if (copy?.description.source === "lan") registry.forget(copy);
+    if (copy && monotonic() - this.addedAt < NEW_MS) this.context.registry.forget(copy);
     return true;
   }
 
@@ -149,6 +152,7 @@ export class AdoptedDevice implements Driver {
     if (!registry.get(id) && registry.list().filter(isAdopted).length >= MOST_DEVICES) {
       throw new Failure(`This hub knows ${MOST_DEVICES} devices from the LAN, the limit. Forget some.`, "too many");
     }
+    if (!registry.get(id)) this.addedAt = monotonic();
     const label = name.replace(/\p{Cc}/gu, " ");
     const { components } = this;
     this.station = registry.attach({ id, source: "lan", label, hub: hubId, dialect: "iot-kit", ip, components }, this);

@@ -20,9 +20,13 @@ export class Adoption implements LookoutListener {
   constructor(
     private readonly context: Context,
     private interval: number,
+    /** Hubs all see a new device in the same moment. Each waits up to this long, so that one is first. */
+    private readonly hesitationMs = 2000,
   ) {
-    const review = ({ local }: Station): void => {
-      if (!local && this.devices.size > 0) this.reviewing ??= setImmediate(() => this.dropTwins());
+    const review = ({ id, local }: Station): void => {
+      const isOriginal = ({ sighting }: AdoptedDevice): boolean => sighting.origin.station === id;
+      const mayBeTwin = !local && (id.startsWith("lan-") || [...this.devices.values()].some(isOriginal));
+      if (mayBeTwin) this.reviewing ??= setImmediate(() => this.dropTwins());
     };
     this.cancels = [context.registry.on("joined", review), context.registry.on("changed", review)];
   }
@@ -39,7 +43,10 @@ export class Adoption implements LookoutListener {
     const known = this.devices.get(key);
     if (known) known.see(sighting);
     else if (this.devices.size < MOST_DEVICES) {
-      this.devices.set(key, new AdoptedDevice(this.context, sighting, this.interval));
+      this.devices.set(
+        key,
+        new AdoptedDevice(this.context, sighting, this.interval, Math.random() * this.hesitationMs),
+      );
     } else {
       const message = `More than ${MOST_DEVICES} devices are advertised on the LAN. The rest are not adopted.`;
       this.context.health.refuse("lan_devices", "lan", message);

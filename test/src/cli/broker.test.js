@@ -46,6 +46,20 @@ describe("the rollcall command on a broker", () => {
     );
   });
 
+  it("lists with a read-only login, and fails a set with it", async () => {
+    const { hub, url, logs } = await startHub({
+      brokerUsers: [{ user: "guest", password: "pw", access: "read-only" }],
+    });
+    const shed = addStation(hub, { id: "shed", components: [relay] });
+    await until(() => hub.link.connected);
+    const env = { ROLLCALL_BROKER: url, ROLLCALL_USER: "guest", ROLLCALL_PASSWORD: "pw" };
+    assert.match((await command(["list"], env)).stdout, /shed .* online/);
+    assert.ok(!logs.items.some((line) => /refused/.test(line)));
+    const { code, stderr } = await command(["set", "shed", "on"], env);
+    assert.deepEqual([code, shed.received], [1, []]);
+    assert.match(stderr, /Check that this login may publish/);
+  });
+
   it("confirms a set, by station or by port name, and toggles", async () => {
     const { shed, rollcall } = await setUp();
     const { code, stdout } = await rollcall("set", "shed", "ON");

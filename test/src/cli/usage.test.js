@@ -1,10 +1,11 @@
 const assert = require("node:assert/strict");
-const { writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const fc = require("fast-check");
 const { parse, UsageError } = require("../../../dist/src/cli/subcommand");
 const { surveyOptions } = require("../../../dist/src/cli/stations");
 const { inert } = require("../../../dist/src/cli/terminal");
+const { robot } = require("../../../dist/src/simulator/iot-kit");
+const { usbPorts } = require("../../support/boards");
 const { tempDir } = require("../../support/cleanup");
 const { command } = require("../../support/command");
 const { startWebDevice } = require("../../support/lan");
@@ -73,14 +74,15 @@ describe("the rollcall command", () => {
   });
 
   it("lists serial ports with a verdict on each", async () => {
-    const dir = tempDir();
-    for (const name of ["ttyA", "ttyB"]) writeFileSync(join(dir, name), "");
+    const { dir, plug } = usbPorts();
+    const boards = ["ttyA", "ttyB"].map((name) => plug(name, robot()));
     const args = ["ports", "--ports", `${dir}/tty*`, "--ignore", `${dir}/ttyB`];
     assert.deepEqual(
       (await command([...args, "--json"])).json.map(({ state }) => state),
       ["usable", "ignored"],
     );
     assert.match((await command(args)).stdout, /ttyB +ignored +.*among the ports to ignore/);
+    assert.deepEqual(boards[0].written.items, []);
   });
 
   it("describes and calls a device by its URL", async () => {

@@ -10,7 +10,7 @@ const { event, until } = require("../../support/wait");
 async function setUp({ interval = 0.1, origin = {} } = {}) {
   const context = makeContext({ hubId: "mid" });
   const lamp = await startWebDevice();
-  const adoption = new Adoption(context, interval);
+  const adoption = new Adoption(context, interval, 0);
   defer(() => adoption.stop());
   const sighting = { name: "Lamp", host: "lamp.local", address: "127.0.0.1", port: lamp.port, origin };
   const adopt = (changes) => {
@@ -153,6 +153,16 @@ describe("adopting a device on the LAN", () => {
     assert.deepEqual(registry.list(), [original.station]);
     registry.detach(original.station);
     assert.equal((await event(registry, "joined")).id, "lan-lamp-mid");
+  });
+
+  it("keeps a copy of long standing as an offline station when the original turns up", async () => {
+    const clock = skippableClock();
+    const { context, registry, adopt } = await setUp({ origin: { hub: "far", owner: "far", station: "lamp-1" } });
+    const copy = await adopt();
+    clock.tick(61_000);
+    addStation(context, { id: "lamp-1", source: "mqtt", hub: "far", components: [] });
+    await event(registry, "left");
+    assert.equal(registry.get(copy.id), copy);
   });
 
   it("leaves a device to the hub that adopted it first, or at a tie to the hub with the lower id", async () => {
