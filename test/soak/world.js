@@ -38,8 +38,10 @@ function flowOf(hub) {
     node("note", "function", { func: 'node.log("accepted " + msg.payload);', outputs: 0 }),
     node("ask", "http in", { url: "/switch", method: "post" }, "aim"),
     node("aim", "function", { func: "return Object.assign(msg, msg.payload);", outputs: 1 }, "out"),
-    node("out", "relay-out", { maxOn: 3 }, "answer"),
-    node("failed", "catch", { scope: ["out"] }, "refuse"),
+    node("out", "relay-out", { maxOn: 3 }, "word"),
+    node("word", "template", { template: "done" }, "answer"),
+    node("failed", "catch", { scope: ["out"] }, "excuse"),
+    node("excuse", "template", { template: "failed" }, "refuse"),
     node("answer", "http response", { statusCode: "200" }),
     node("refuse", "http response", { statusCode: "503" }),
   ];
