@@ -1,13 +1,13 @@
 import type { NodeAPI } from "node-red";
 import { statusOf } from "../../src/model/failure";
 import { findTarget, type Selector, selectComponents } from "../../src/model/select";
-import { type Component, isSwitch, pathOf } from "../../src/model/station";
+import { type Component, isSwitch } from "../../src/model/station";
 import { formatValue } from "../../src/model/values";
 import type { Values } from "../../src/settings/fields";
 import { defineNode, type NodeParts } from "../shared/define-node";
 import { absence, onPresence, simulatedMark, withTrouble } from "../shared/presence";
 import { type Status, status } from "../shared/status";
-import { selectorOf } from "../shared/target";
+import { targetOf } from "../shared/target";
 import { fields } from "./fields";
 
 function start({ node, hub, settings, line, keep, onInput, onClose }: NodeParts<Values<typeof fields>>): void {
@@ -33,21 +33,11 @@ function start({ node, hub, settings, line, keep, onInput, onClose }: NodeParts<
     return withTrouble(hub, value === true ? status.ok(text) : { ...status.idle(text), shape: "dot" });
   }
 
-  /** A message that began as a reading or an event still names where it came from, which is no choice of relay. */
-  function targetOf(message: Record<string, unknown>): Selector {
-    const origin = hub.registry.get(String(message.station));
-    const source = origin?.components.get(String(message.component));
-    const isReading =
-      source && "time" in message && (!isSwitch(source.description) || message.topic === pathOf(source));
-    const isEvent = origin && "event" in message && message.topic === origin.id;
-    return selectorOf(settings, isReading || isEvent ? {} : message);
-  }
-
   hub.safeguards.setGuard(node.id, settings);
   onClose((removed) => (removed ? hub.safeguards.setGuard(node.id, undefined) : undefined));
 
   onInput(async (message, send) => {
-    const selector = targetOf(message);
+    const selector = targetOf(hub.registry, settings, message, isSwitch);
     const relay = find(selector);
     commanded = selector;
     const { value, confirmed } = await hub.safeguards.switch(node.id, relay, message.payload);

@@ -1,5 +1,7 @@
 import { Failure, quote } from "../../src/model/failure";
+import type { Registry } from "../../src/model/registry";
 import type { Selector } from "../../src/model/select";
+import { type ComponentDescription, pathOf } from "../../src/model/station";
 import { pick } from "../../src/settings/fields";
 
 export const selectorFields = { station: pick("station"), component: pick("component") };
@@ -12,4 +14,21 @@ export function selectorOf(settings: Selector, message: Record<string, unknown>)
     throw new Failure(`msg.${key} must be an id, a name or a type, not ${quote(given)}.`, `bad ${key}`);
   };
   return { station: side("station"), component: side("component") };
+}
+
+/**
+ * As `selectorOf`, for a command. A message that began as a reading or an event still names where it came from,
+ * which is no choice of target.
+ */
+export function targetOf(
+  registry: Registry,
+  settings: Selector,
+  message: Record<string, unknown>,
+  accepts: (component: ComponentDescription) => boolean,
+): Selector {
+  const origin = registry.get(String(message.station));
+  const source = origin?.components.get(String(message.component));
+  const isReading = source && "time" in message && (!accepts(source.description) || message.topic === pathOf(source));
+  const isEvent = origin && "event" in message && message.topic === origin.id;
+  return selectorOf(settings, isReading || isEvent ? {} : message);
 }

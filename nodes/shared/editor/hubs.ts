@@ -8,7 +8,8 @@ export function hubNodes(): EditorNode[] {
 
 /** The first hub, made with its defaults if there is none, so that a dropped node works with nothing typed. */
 export function defaultHub(): string | undefined {
-  const [first] = hubNodes();
+  // The examples' hub looks at no ports, so a real board would never turn up on it.
+  const first = hubNodes().find(({ ports }) => ports !== "none");
   const definition = RED.nodes.getType("rollcall-hub");
   if (first || !definition) return first?.id;
   const defaults = Object.entries(definition.defaults).map(([key, { value }]) => [key, structuredClone(value)]);
