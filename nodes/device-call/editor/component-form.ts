@@ -31,14 +31,14 @@ export class ComponentForm {
   private component: ComponentView | undefined;
   private readonly action = $<HTMLSelectElement>("#node-input-action");
   private readonly value = $("#node-input-value");
-  private readonly about = $('<div class="rollcall-hint" id="rollcall-about">');
+  private readonly about = $('<div class="rollcall-hint" id="rollcall-about" style="overflow-wrap: anywhere">');
   private readonly truth = $('<select id="node-input-value-list">');
   private readonly problem = $('<div class="rollcall-problem" role="alert">');
 
   constructor(private readonly node: EditorNode) {
     $('[data-row="component"]').append(this.about);
     this.truth.append(new Option(node._("placeholder.value"), ""), new Option("true"), new Option("false"));
-    this.truth.on("change", () => this.value.val(this.truth.val() ?? "")).insertAfter(this.value);
+    this.truth.on("input change", () => this.value.val(this.truth.val() ?? "")).insertAfter(this.value);
     this.value.parent().append(this.problem);
     this.value.closest(".rollcall-form").on("input change", () => this.render());
     this.render();
@@ -66,7 +66,7 @@ export class ComponentForm {
     const label = node._("label.value");
     const parameter = component && parameterOf(component, action, label);
     this.about.empty();
-    if (component) this.about.append($("<code>").text(signatureOf(component)), $("<div>").text(component.help ?? ""));
+    if (component) this.about.append($("<b>").text(signatureOf(component)), $("<div>").text(component.help ?? ""));
     for (const option of this.action.find("option")) option.hidden = option.disabled = !this.fits(option.value);
     this.action.parent().toggle(!component || actionsOf(component).length > 1);
 
