@@ -9,6 +9,18 @@ function stopClock() {
   return clock;
 }
 
+/** Runs the clock until `promise` has settled. */
+async function runUntil(clock, promise) {
+  let done = false;
+  const finish = () => {
+    done = true;
+  };
+  promise.then(finish, finish);
+  await clock.tickAsync(0);
+  while (!done) await clock.nextAsync();
+  return promise;
+}
+
 /**
  * A dialect's wire with no port behind it. `print` is the board's side, and `sent` holds the lines written.
  * With `firmware`, bytes take a millisecond each way; replace `toBoard` or `toHub` to lose or change them.
@@ -61,4 +73,4 @@ function makeListener() {
   return { told, listener };
 }
 
-module.exports = { stopClock, makeWire, makeListener };
+module.exports = { stopClock, runUntil, makeWire, makeListener };

@@ -8,7 +8,6 @@ const { printed, printer, startNodeRed } = require("../support/node-red");
 const { event, until } = require("../support/wait");
 
 const secondsOf = (uno) => uno.cpu.cycles / uno.program.hz;
-const booted = (uno) => until(() => secondsOf(uno) > 0.5);
 
 describe("compiled sketches behind pseudo-terminals", () => {
   it("identifies a rhizo, an IOT-Kit, a plain and a library board together, with nothing configured", async () => {
@@ -16,10 +15,9 @@ describe("compiled sketches behind pseudo-terminals", () => {
     const printing = new LiveUno(compile(join(__dirname, "sketches/Printing.ino")));
     greenhouse.analog[0] = 0.75;
     const usb = usbPorts();
+    const { hub } = await startHub({ ports: usb.ports });
     const firmwares = [stockBoards.co2(), testHost(), printing, greenhouse];
     const paths = firmwares.map((firmware, at) => usb.plug(`tty${at}`, firmware).path);
-    await booted(greenhouse);
-    const { hub } = await startHub({ ports: usb.ports });
 
     const seen = async (path, id) => {
       const on = () => hub.registry.list().find(({ description }) => description.port === path);

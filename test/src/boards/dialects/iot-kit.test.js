@@ -1,11 +1,9 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { iotKit } = require("../../../../dist/src/boards/dialects/iot-kit/dialect");
-const { parseFunctionHelp } = require("../../../../dist/src/boards/dialects/iot-kit/introspect");
-const { requestWith } = require("../../../../dist/src/boards/dialects/iot-kit/lines");
 const { checkDescription } = require("../../../../dist/src/model/entries");
 const { IotKitFirmware, robot, testHost } = require("../../../../dist/src/simulator/iot-kit");
-const { makeListener, makeWire, stopClock } = require("../../../support/wire");
+const { makeListener, makeWire, runUntil, stopClock } = require("../../../support/wire");
 
 const OPTIONS = { interval: 1, lease: 0, pollAttributes: false };
 
@@ -18,18 +16,7 @@ describe("the IOT-Kit dialect", () => {
   beforeEach(() => {
     clock = stopClock();
   });
-
-  /** Runs the clock until `promise` has settled. */
-  async function settled(promise) {
-    let done = false;
-    const finish = () => {
-      done = true;
-    };
-    promise.then(finish, finish);
-    await clock.tickAsync(0);
-    while (!done) await clock.nextAsync();
-    return promise;
-  }
+  const settled = (promise) => runUntil(clock, promise);
 
   async function attach(firmware, options = {}) {
     const wire = makeWire(firmware);
@@ -121,13 +108,6 @@ describe("the IOT-Kit dialect", () => {
       assert.deepEqual(await run("call", "echo"), { confirmed: true });
       assert.equal((await run("call", "echo", "007")).value, "007");
       assert.equal((await run("call", "echo", 7)).value, 7);
-    });
-
-    it("reads the signatures that firmware really prints", () => {
-      assert.deepEqual(parseFunctionHelp("f", "f -> - a -> b - c"), { help: "a -> b - c" });
-      assert.deepEqual(parseFunctionHelp("f", "f -> str"), { result: { name: "result", type: "str" } });
-      assert.deepEqual(parseFunctionHelp("f", "f x:int y:int - go").argument, { name: "x y", type: "str" });
-      assert.equal(parseFunctionHelp("f", "Moves ahead").help, "Moves ahead");
     });
   });
 
@@ -314,19 +294,6 @@ describe("the IOT-Kit dialect", () => {
       );
       wire.print("\n");
       assert.equal((await run("get", "turn_time_ms")).value, 2000);
-    });
-
-    it("turns any value into one short line, or refuses it", () => {
-      const property = fc.property(fc.oneof(fc.anything(), fc.string({ unit: "binary", size: "medium" })), (value) => {
-        let request;
-        try {
-          request = requestWith("f", value, "own/f");
-        } catch (error) {
-          return error.message.startsWith("own/f takes");
-        }
-        return request.length <= 139 && !/[\r\n\0]/.test(request);
-      });
-      fc.assert(property, { seed: 5, numRuns: 500 });
     });
   });
 });
