@@ -44,7 +44,11 @@ export async function withDevice(
       return job(station, model);
     });
   } catch (error) {
-    if (found || given.broker || !["connection refused", "no station"].includes(statusOf(error))) throw error;
+    const status = found ? "found" : statusOf(error);
+    if (given.broker && status === "no station") {
+      throw new Failure(`${messageOf(error)} See rollcall list, raise --wait, or look on the LAN with --lan.`, status);
+    }
+    if (given.broker || (status !== "connection refused" && status !== "no station")) throw error;
     const url = await locate(name, { timeout }).catch((second: unknown) => {
       throw new Failure(`${messageOf(error)} ${messageOf(second)}`, statusOf(second));
     });

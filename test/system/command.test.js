@@ -2,6 +2,7 @@ const assert = require("node:assert/strict");
 const { execFileSync } = require("node:child_process");
 const { writeFileSync } = require("node:fs");
 const { join } = require("node:path");
+const { makeCertificates } = require("../support/certificates");
 const { tempDir } = require("../support/cleanup");
 const { command, startCommand } = require("../support/command");
 const { addStation, makeContext, startHub } = require("../support/hub");
@@ -13,20 +14,21 @@ const { until } = require("../support/wait");
 
 describe("the rollcall command with Mosquitto", () => {
   it("logs in over mutual TLS, and names a wrong password or an unknown certificate", async () => {
-    const [cert, key, users, secret] = ["cert", "key", "users", "secret"].map((name) => join(tempDir(), name));
-    const request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1".split(" ");
-    execFileSync("openssl", [...request, "-keyout", key, "-out", cert], { stdio: "ignore" });
+    const { ca, server, client } = makeCertificates();
+    const [users, secret] = ["users", "secret"].map((name) => join(tempDir(), name));
     execFileSync("mosquitto_passwd", ["-b", "-c", users, "me", "s3 cret"]);
-    const config = `cafile ${cert}\ncertfile ${cert}\nkeyfile ${key}\nrequire_certificate true\npassword_file ${users}`;
+    const tls = `cafile ${ca.certFile}\ncertfile ${server.certFile}\nkeyfile ${server.keyFile}`;
+    const config = `${tls}\nrequire_certificate true\npassword_file ${users}`;
     const { port } = await startMosquitto({ config });
     const env = { ROLLCALL_BROKER: `mqtts://127.0.0.1:${port}`, ROLLCALL_USER: "me", ROLLCALL_PASSWORD: "wrong" };
-    const pub = (...args) => command(["pub", "a", "b", "--cert", cert, "--key", key, ...args], env);
+    const pub = (...args) =>
+      command(["pub", "a", "b", "--cert", client.certFile, "--key", client.keyFile, ...args], env);
     assert.match((await pub()).stderr, /certificate/);
-    const refused = await pub("--ca", cert);
+    const refused = await pub("--ca", ca.certFile);
     assert.equal(refused.code, 1);
     assert.match(refused.stderr, /login/);
     writeFileSync(secret, "\ufeffs3 cret\r\n");
-    assert.equal((await pub("--ca", cert, "--password-file", secret)).code, 0);
+    assert.equal((await pub("--ca", ca.certFile, "--password-file", secret)).code, 0);
     env.ROLLCALL_PASSWORD = "s3 cret";
     assert.equal((await pub("--insecure", "--mqtt-version", "3.1.1")).code, 0);
   });
