@@ -1,11 +1,13 @@
 const assert = require("node:assert/strict");
 const { execFile } = require("node:child_process");
 const { readFileSync } = require("node:fs");
+const http = require("node:http");
 const net = require("node:net");
 const { join } = require("node:path");
 const { promisify } = require("node:util");
+const { openPage } = require("../support/browser");
 const { makeCertificates } = require("../support/certificates");
-const { tempDir } = require("../support/cleanup");
+const { defer, tempDir } = require("../support/cleanup");
 const { on, startLink } = require("../support/link");
 const { connectClient } = require("../support/mqtt-client");
 const { freePort, run } = require("../support/processes");
@@ -66,6 +68,22 @@ describe("the embedded broker on real sockets", () => {
     }
     await assert.rejects(execute("mosquitto_pub", [...plain, "-V", "5", "-m", "x"]));
     await logs.find((line) => /external broker/.test(line));
+  });
+
+  it("opens a WebSocket for a page in Chromium only once that page is listed", async () => {
+    const [brokerWsPort, pagePort] = [await freePort(), await freePort()];
+    const hub = await startLink({ brokerWsPort });
+    const site = http.createServer((_request, response) => response.end("A page")).listen(pagePort, "127.0.0.1");
+    defer(() => void site.close());
+    const { page } = await openPage(`http://127.0.0.1:${pagePort}`);
+    const open = (url) =>
+      new Promise((resolve) => {
+        const socket = new WebSocket(url, "mqtt");
+        for (const name of ["open", "error"]) socket.addEventListener(name, () => resolve(name));
+      });
+    assert.equal(await page.evaluate(open, `ws://127.0.0.1:${brokerWsPort}`), "error");
+    await hub.configure({ brokerOrigins: `127.0.0.1:${pagePort}` });
+    assert.equal(await page.evaluate(open, `ws://127.0.0.1:${brokerWsPort}`), "open");
   });
 
   it("names a missing certificate, and serves its other ports", async () => {

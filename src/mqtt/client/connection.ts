@@ -4,7 +4,7 @@ import type { Condition } from "../../model/health";
 import { after, type Cancel, pause } from "../../model/time";
 import { retryDelay } from "./back-off";
 import { checkTopic } from "./checked-topic";
-import { EvictionWatch, SETTLED_MS } from "./eviction";
+import { DropWatch, SETTLED_MS } from "./drop-watch";
 import type { Link, Message, PublishOptions, Qos } from "./link";
 import type { Client, OnSettled, Reporter, Route, Session } from "./session";
 import type { RetrySettings } from "./settings";
@@ -21,7 +21,7 @@ export interface Plan {
 interface Run {
   readonly plan: Plan;
   readonly stop: AbortController;
-  readonly rivals: EvictionWatch;
+  readonly drops: DropWatch;
 }
 
 const CONNECTING: Condition = { level: "busy", status: "connecting", message: "Connecting to the broker." };
@@ -55,7 +55,7 @@ export class Connection extends Events<{ up: undefined; down: undefined; conditi
   /** Connects in the background. A broker that was in use before is left with the will. */
   open(plan: Plan): void {
     void this.leave();
-    const run = { plan, stop: new AbortController(), rivals: new EvictionWatch(plan.client) };
+    const run = { plan, stop: new AbortController(), drops: new DropWatch(plan.client) };
     this.run = run;
     this.report(CONNECTING);
     this.finished = this.finished.then(() => this.keepConnected(run));
@@ -77,6 +77,7 @@ export class Connection extends Events<{ up: undefined; down: undefined; conditi
 
   publish(topic: string, payload: string | Buffer, options: PublishOptions, onSettled?: OnSettled): boolean {
     const checked = checkTopic(topic);
+    this.run?.drops.check(topic, payload);
     return this.current?.ready === true && this.current.session.publish(checked, payload, options, onSettled);
   }
 
@@ -103,12 +104,12 @@ export class Connection extends Events<{ up: undefined; down: undefined; conditi
     const receive = (message: Message): void => this.subscriptions.dispatch(message);
     const failures: unknown[] = [];
     for (const route of run.plan.routes) {
-      const call = { client: run.rivals.client, reporter: this.reporter, signal, receive };
+      const call = { client: run.drops.client, cautious: run.drops.cautious, reporter: this.reporter, signal, receive };
       const session = await route.dial(call).catch((error) => void failures.push(error));
       if (session) await this.use(session, route, run);
       if (session || signal.aborted) return true;
     }
-    run.rivals.reset();
+    run.drops.reset();
     // A server that is merely down says less than one that refuses the login.
     const telling = failures.find((failure) => statusOf(failure) !== "connection refused") ?? failures[0];
     const message = `${failures.map(messageOf).join(" ")} Trying again.`;
@@ -116,18 +117,18 @@ export class Connection extends Events<{ up: undefined; down: undefined; conditi
     return false;
   }
 
-  private async use(session: Session, route: Route, { plan, stop, rivals }: Run): Promise<void> {
+  private async use(session: Session, route: Route, { stop, drops }: Run): Promise<void> {
     const current = { session, route, ready: false };
     this.current = current;
     const close = (): void => void session.close();
     if (stop.signal.aborted) close();
     stop.signal.addEventListener("abort", close);
     const cancelSettling = after(SETTLED_MS, () => {
-      rivals.reset();
+      drops.reset();
       this.reportConnected();
     });
 
-    await this.subscriptions.attach(session, !(plan.client.keepsRetainFlag && session.version === "5"));
+    await this.subscriptions.attach(session);
     current.ready = session.open;
     this.reportConnected();
     if (current.ready) this.emit("up", undefined);
@@ -137,9 +138,9 @@ export class Connection extends Events<{ up: undefined; down: undefined; conditi
     stop.signal.removeEventListener("abort", close);
     this.current = undefined;
     if (cause && !stop.signal.aborted) {
-      if (cause.status !== "no answer") rivals.dropped(route.name);
+      if (cause.status !== "no answer") drops.dropped(route.name, session.suspect);
       const message = `${cause.message} Connecting again.`;
-      this.report(rivals.warning ?? { level: "warning", status: cause.status, message });
+      this.report(drops.warning ?? { level: "warning", status: cause.status, message });
     }
     if (current.ready) this.emit("down", undefined);
   }
@@ -148,8 +149,8 @@ export class Connection extends Events<{ up: undefined; down: undefined; conditi
     if (!this.current || !this.connected) return;
     const { route, session } = this.current;
     const refused = [...this.subscriptions.refused].map(quote).join(", ");
-    if (this.run?.rivals.warning) {
-      this.report(this.run.rivals.warning);
+    if (this.run?.drops.warning) {
+      this.report(this.run.drops.warning);
     } else if (refused) {
       const message = `The broker ${route.name} refused a subscription to ${refused}. Check this login's rights there.`;
       this.report({ level: "warning", status: "subscription refused", message });

@@ -1,10 +1,11 @@
 import { messageOf, quote } from "../../model/failure";
+import { monotonic } from "../../model/time";
 import { type CheckedTopic, tooLarge } from "./checked-topic";
 import { FlushTimer } from "./flush-timer";
 import type { PublishOptions, Qos } from "./link";
 import { type PacketWriter, type Publication, sizeWithHeader } from "./packet-writer";
 import { PACKET } from "./packets";
-import type { OnSettled, Reporter } from "./session";
+import type { OnSettled, Reporter, Suspect } from "./session";
 
 /** Packet ids up to this are for publishing. MQTT.js takes the ones above for subscribing. */
 export const LAST_PUBLISH_ID = 60_000;
@@ -12,6 +13,9 @@ export const LAST_PUBLISH_ID = 60_000;
 const MOST_IN_FLIGHT = 1000;
 /** MQTT 3 cannot announce a limit, and Mosquitto enforces this one for QoS 2. */
 const MOST_IN_FLIGHT_AT_QOS_2 = 20;
+/** With this many waiting, throughput counts for more than the cost of each write. */
+const BACKLOG = 100;
+const CAUTION_MS = 10_000;
 const MOST_WAITING = 10_000;
 const MOST_UNSENT_BYTES = 8 * 1024 * 1024;
 const LARGEST_PACKET = 2 ** 28;
@@ -43,13 +47,24 @@ export class Publisher {
   private unwritten: Outgoing[] = [];
   // A broker that keeps the session may still hold ids from the connection before.
   private lastId = Math.floor(Math.random() * LAST_PUBLISH_ID);
+  /** While one message goes at a time: until when, and the topics that the broker has taken. */
+  private caution: { readonly until: number; readonly taken: Set<string> } | undefined;
   private onIdle: (() => void) | undefined;
   private readonly timer = new FlushTimer(() => this.flush());
 
   constructor(
     private readonly writer: PacketWriter,
     private readonly reporter: Reporter,
-  ) {}
+    cautious: boolean,
+  ) {
+    if (cautious) this.caution = { until: monotonic() + CAUTION_MS, taken: new Set() };
+  }
+
+  get suspect(): Suspect | undefined {
+    const [only] = this.inFlight.values();
+    if (!only || !this.caution?.taken.size || this.caution.taken.has(only.topic.name)) return undefined;
+    return { topic: only.topic.name, size: Buffer.byteLength(only.payload) };
+  }
 
   publish(topic: CheckedTopic, payload: string | Buffer, options: PublishOptions, onSettled?: OnSettled): boolean {
     const { maximumQoS = 2, retainAvailable = true, maximumPacketSize = LARGEST_PACKET } = this.limits;
@@ -83,8 +98,12 @@ export class Publisher {
       return;
     }
     this.inFlight.delete(id);
+    if (this.caution && monotonic() > this.caution.until) this.caution = undefined;
+    this.caution?.taken.add(message.topic.name);
     if (reason >= FIRST_REFUSAL) this.reportRefusal(message, reason);
-    if (this.waiting.length > 0) this.timer.request(true);
+    // A few that wait can go with the next batch. Refilling at each answer would cost a write for each message.
+    const [next] = this.waiting;
+    if (next) this.timer.request(next.topic.urgent || this.waiting.length >= BACKLOG);
     // Any other refusal would only be repeated, so the message counts as dealt with.
     this.settle(message, reason !== QUOTA_EXCEEDED);
     if (this.onIdle) this.timer.request(true);
@@ -110,7 +129,7 @@ export class Publisher {
 
   private hasRoom(qos: Qos): boolean {
     const { receiveMaximum = qos === 2 ? MOST_IN_FLIGHT_AT_QOS_2 : MOST_IN_FLIGHT } = this.limits;
-    return this.inFlight.size < Math.min(receiveMaximum, MOST_IN_FLIGHT);
+    return this.inFlight.size < (this.caution ? 1 : Math.min(receiveMaximum, MOST_IN_FLIGHT));
   }
 
   private hold(message: Outgoing): void {

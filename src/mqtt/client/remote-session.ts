@@ -6,7 +6,7 @@ import type { CheckedTopic } from "./checked-topic";
 import type { PublishOptions, Qos } from "./link";
 import { PacketWriter } from "./packet-writer";
 import { LAST_PUBLISH_ID, Publisher } from "./publisher";
-import type { Call, OnSettled, Session } from "./session";
+import type { Call, OnSettled, Session, Suspect } from "./session";
 import type { Transport } from "./transport";
 import { Wire } from "./wire";
 
@@ -32,6 +32,7 @@ export class RemoteSession implements Session {
   readonly accepted: Promise<boolean>;
   readonly ended: Promise<Failure | undefined>;
   error: unknown;
+  suspect: Suspect | undefined;
   private readonly client: MqttClient;
   private readonly writer: PacketWriter;
   private readonly publisher: Publisher;
@@ -46,7 +47,7 @@ export class RemoteSession implements Session {
     const { protocolVersion } = attempt.options;
     this.version = protocolVersion === 5 ? "5" : protocolVersion === 4 ? "3.1.1" : "3.1";
     this.writer = new PacketWriter(socket, protocolVersion === 5);
-    this.publisher = new Publisher(this.writer, call.reporter);
+    this.publisher = new Publisher(this.writer, call.reporter, call.cautious);
     const wire = new Wire({ ...call, writer: this.writer, publisher: this.publisher, limit: attempt.limit });
     this.client = new attempt.Client(() => wire, { ...attempt.options, ...ownedOptions() });
 
@@ -117,6 +118,7 @@ export class RemoteSession implements Session {
   private end(error?: unknown): void {
     if (this.over.signal.aborted) return;
     this.error = error;
+    this.suspect = this.publisher.suspect;
     this.open = false;
     this.over.abort();
     this.attempt.transport.socket.destroy();

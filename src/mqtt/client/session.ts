@@ -23,9 +23,17 @@ export interface Client {
 
 export type Reporter = Pick<Health, "log" | "refuse">;
 
+/** The only message that was unanswered when a broker hung up, which had taken others but none on its topic. */
+export interface Suspect {
+  readonly topic: string;
+  readonly size: number;
+}
+
 export interface Call {
   readonly client: Client;
   readonly reporter: Reporter;
+  /** Starts with one message at a time, so that the session can name a suspect. */
+  readonly cautious: boolean;
   /** Gives up an attempt that has not connected yet. */
   readonly signal: AbortSignal;
   receive(message: Message): void;
@@ -45,6 +53,8 @@ export interface Session {
   readonly version: "5" | "3.1.1" | "3.1" | "in-process";
   /** Settles with the cause, or with nothing where this side ended it. */
   readonly ended: Promise<Failure | undefined>;
+  /** Known once it has ended. */
+  readonly suspect?: Suspect | undefined;
   publish(topic: CheckedTopic, payload: string | Buffer, options: PublishOptions, onSettled?: OnSettled): boolean;
   /** Resolves with false where the broker refuses. Never rejects. */
   subscribe(filter: string, qos: Qos): Promise<boolean>;

@@ -13,8 +13,10 @@ interface Listener {
   readonly receive: (message: Message) => void;
   /** When its subscription went to the present session. */
   askedAt?: number | undefined;
-  /** The topics that it has heard since. Missing where it is owed no retained message. */
+  /** The topics that it has heard since. Dropped once its own retained messages must all have come. */
   seen?: Set<string> | undefined;
+  /** Until then, retained messages are answers to a newcomer. */
+  sparedUntil: number;
 }
 
 interface Subscription {
@@ -36,7 +38,6 @@ export class Subscriptions {
   readonly refused = new Set<string>();
   private readonly byFilter = new Map<string, Subscription>();
   private session: Session | undefined;
-  private flagMeansReplay = true;
 
   constructor(
     private readonly reporter: Reporter,
@@ -47,7 +48,7 @@ export class Subscriptions {
     const fault = filterFault(filter);
     if (fault) throw new Failure(`Nothing can subscribe to ${quote(filter)}. It must be ${fault}.`, "bad topic");
     const subscription = this.byFilter.get(filter) ?? { pattern: patternOf(filter), listeners: [] };
-    const listener: Listener = { qos, receive };
+    const listener: Listener = { qos, receive, sparedUntil: 0 };
     subscription.listeners = [...subscription.listeners, listener];
     this.byFilter.set(filter, subscription);
     queueMicrotask(() => void this.ask(filter, subscription));
@@ -62,21 +63,19 @@ export class Subscriptions {
   }
 
   /** Resolves once the broker has answered for every filter, or the session has ended. */
-  async attach(session: Session, flagMeansReplay: boolean): Promise<void> {
+  async attach(session: Session): Promise<void> {
     this.session = session;
-    this.flagMeansReplay = flagMeansReplay;
     this.refused.clear();
     for (const { listeners } of this.byFilter.values()) for (const listener of listeners) listener.askedAt = undefined;
     await Promise.all([...this.byFilter].map(([filter, subscription]) => this.ask(filter, subscription)));
   }
 
   dispatch(message: Message): void {
-    const { topic } = message;
-    const replay = message.retained && this.flagMeansReplay;
+    const { topic, retained } = message;
     for (const { pattern, listeners } of this.byFilter.values()) {
       if (!matches(pattern, topic)) continue;
-      for (const { seen, receive } of listeners) {
-        if (replay && (!seen || seen.has(topic))) continue;
+      for (const { seen, sparedUntil, receive } of listeners) {
+        if (retained && (!seen || seen.has(topic)) && monotonic() < sparedUntil) continue;
         if (seen && seen.size < MOST_SEEN) seen.add(topic);
         try {
           receive(message);
@@ -91,8 +90,10 @@ export class Subscriptions {
     if (!this.session?.open || listeners.every(({ askedAt }) => askedAt !== undefined)) return;
     const now = monotonic();
     for (const listener of listeners) {
-      if (listener.askedAt === undefined) Object.assign(listener, { askedAt: now, seen: new Set() });
-      else if (now - listener.askedAt > REPLAY_MS) listener.seen = undefined;
+      listener.sparedUntil = listener.askedAt === undefined ? 0 : now + REPLAY_MS;
+      if (listener.askedAt === undefined) listener.seen = new Set();
+      listener.askedAt ??= now;
+      if (now - listener.askedAt > REPLAY_MS) listener.seen = undefined;
     }
     const granted = await this.session.subscribe(filter, Math.max(...listeners.map(({ qos }) => qos)) as Qos);
     if (granted !== this.refused.has(filter) || !this.byFilter.has(filter)) return;

@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { startHub } = require("../../../support/hub");
 const { on, startLink } = require("../../../support/link");
 const { freePort } = require("../../../support/processes");
 const { startScriptedBroker } = require("../../../support/scripted-broker");
@@ -210,6 +211,28 @@ describe("the hub's link", () => {
     const twins = [await startLink(twin), await startLink(twin)];
     await until(() => twins.every(({ link }) => link.connected) && broker.metric("broker_connections") === 2);
     assert.match(twins.flatMap(({ logs }) => logs.items).join(), /another client has the id "rollcall\w+" too/);
+  });
+
+  it("stops sending a message that makes the broker hang up each time, and keeps the others", async () => {
+    const publish = ({ topic, messageId }, peer) =>
+      topic === "bad" ? peer.socket.end() : peer.socket.writable && peer.send({ cmd: "puback", messageId });
+    const broker = await startScriptedBroker({ publish });
+    const { hub, logs } = await startHub({ brokerUrl: `127.0.0.1:${broker.port}`, mqttRetryFirst: 0.02 });
+    await until(() => hub.link.connected);
+    await Promise.allSettled(["before", "bad", "after"].map((topic) => hub.outbox.send(topic, "1", { qos: 1 })));
+    await logs.find((line) => /hangs up on a message on "bad"/.test(line));
+    await until(() => hub.link.connected && hub.outbox.queued === 0);
+    assert.equal(broker.all("publish").findLast(on("after")).peer, broker.all("connect").at(-1).peer);
+    assert.throws(() => hub.link.publish("bad", "1", { qos: 1 }), /refused for an hour/);
+    assert.doesNotMatch(logs.items.join(), /another client/);
+  });
+
+  it("blames no message where the broker takes none at all", async () => {
+    const hub = await linked({ publish: (_, peer) => peer.socket.destroy() });
+    for (let drops = 0; drops < 8; drops++) {
+      await hub.connected();
+      assert.equal(await hub.send("a", "1"), false);
+    }
   });
 
   it("names an eviction loop, but keeps an id that the user chose", async () => {

@@ -1,0 +1,76 @@
+import { randomBytes } from "node:crypto";
+import { Failure, quote } from "../../model/failure";
+import type { Condition } from "../../model/health";
+import { monotonic } from "../../model/time";
+import type { Client, Suspect } from "./session";
+
+/** A connection that lasts this long is in no loop. */
+export const SETTLED_MS = 60_000;
+const DROPS_IN_A_LOOP = 3;
+const BAR_MS = 3_600_000;
+const MOST_BARRED = 100;
+
+/**
+ * Finds out why a broker keeps taking the connection at the first attempt and dropping it soon after, for which
+ * MQTT 3 gives no reason. Either one message offends it, and would be sent again for ever, or two clients have one id.
+ */
+export class DropWatch {
+  /** Stands until a connection lasts. */
+  warning: Condition | undefined;
+  private drops = 0;
+  private suffix = "";
+  private suspect: Suspect | undefined;
+  private readonly barred = new Map<string, { readonly size: number; readonly until: number; readonly why: string }>();
+
+  constructor(private readonly given: Client) {}
+
+  get client(): Client {
+    return { ...this.given, id: this.given.id + this.suffix };
+  }
+
+  /** Whether the next session should start with one message at a time, which shows an offender. */
+  get cautious(): boolean {
+    return this.drops >= DROPS_IN_A_LOOP - 1;
+  }
+
+  /** Throws a `Failure` for a message like one that offended. A much smaller one may pass: it could be the size. */
+  check(topic: string, payload: string | Buffer): void {
+    const bar = this.barred.size > 0 ? this.barred.get(topic) : undefined;
+    if (bar && monotonic() < bar.until && Buffer.byteLength(payload) >= bar.size / 2) {
+      throw new Failure(bar.why, "message refused");
+    }
+  }
+
+  dropped(server: string, suspect: Suspect | undefined): void {
+    const before = this.suspect;
+    this.suspect = suspect;
+    this.drops++;
+    if (suspect && suspect.topic === before?.topic) this.bar(server, suspect);
+    else if (this.drops >= DROPS_IN_A_LOOP + (suspect ? 1 : 0)) this.suspectRival(server);
+  }
+
+  /** A connection has lasted, or the broker itself was away. */
+  reset(): void {
+    this.drops = 0;
+    this.suspect = this.warning = undefined;
+  }
+
+  private bar(server: string, { topic, size }: Suspect): void {
+    const cause = `The broker ${server} hangs up on a message on ${quote(topic)}, so such are refused for an hour.`;
+    const why = `${cause} See in its log whether the topic, the QoS or the size is at fault.`;
+    this.barred.set(topic, { size, until: monotonic() + BAR_MS, why });
+    if (this.barred.size > MOST_BARRED) this.barred.delete(this.barred.keys().next().value ?? "");
+    this.reset();
+    this.warning = { level: "warning", status: "message refused", message: why };
+  }
+
+  private suspectRival(server: string): void {
+    const sign = `The broker ${server} keeps dropping this connection`;
+    const cause = `${sign}, most likely because another client has the id ${quote(this.given.id)} too.`;
+    const cure = this.given.idIsChosen ? "Give each client its own id." : "This one now adds a random ending to it.";
+    this.warning = { level: "warning", status: "client id in use", message: `${cause} ${cure}` };
+    if (this.given.idIsChosen) return;
+    this.suffix = randomBytes(2).toString("hex");
+    this.drops = 0;
+  }
+}
