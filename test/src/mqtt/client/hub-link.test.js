@@ -214,8 +214,8 @@ describe("the hub's link", () => {
   });
 
   it("stops sending a message that makes the broker hang up each time, and keeps the others", async () => {
-    const publish = ({ topic, messageId }, peer) =>
-      topic === "bad" ? peer.socket.end() : peer.socket.writable && peer.send({ cmd: "puback", messageId });
+    const publish = ({ topic, qos, messageId }, peer) =>
+      topic === "bad" ? peer.socket.end() : qos && peer.socket.writable && peer.send({ cmd: "puback", messageId });
     const broker = await startScriptedBroker({ publish });
     const { hub, logs } = await startHub({ brokerUrl: `127.0.0.1:${broker.port}`, mqttRetryFirst: 0.02 });
     await until(() => hub.link.connected);
