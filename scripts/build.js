@@ -49,4 +49,6 @@ for (const type of Object.keys(require("../package.json")["node-red"].nodes)) {
   if (fs.existsSync(join(root, "nodes", type, "editor.ts"))) buildNode(type);
 }
 require("./build-dashboard.js");
+// Shipped here, because Node-RED's Import menu lists every folder under examples/.
+fs.cpSync(join(root, "examples/arduino"), join(dist, "arduino"), { recursive: true });
 fs.chmodSync(join(dist, "src/cli/main.js"), 0o755);

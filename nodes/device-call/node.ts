@@ -4,10 +4,10 @@ import { findTarget, selectComponents } from "../../src/model/select";
 import { type Component, type Outcome, pathOf } from "../../src/model/station";
 import { coerce, formatValue } from "../../src/model/values";
 import { isBlank, type Values } from "../../src/settings/fields";
-import { defineNode, type Message, type NodeParts } from "../shared/define-node";
+import { defineNode, type NodeParts } from "../shared/define-node";
 import { absence, onPresence, simulatedMark } from "../shared/presence";
 import { type Status, status } from "../shared/status";
-import { selectorOf } from "../shared/target";
+import { targetOf } from "../shared/target";
 import { ACTIONS, type Action, actionsOf, fields, isCallable } from "./fields";
 
 const LONGEST_STATUS = 40;
@@ -17,12 +17,6 @@ function actionOf(given: unknown): Action | undefined {
   const action = ACTIONS.find((one) => typeof given === "string" && one === given.trim().toLowerCase());
   if (action) return action;
   throw new Failure(`msg.action must be get, set or call, not ${quote(given)}.`, "bad action");
-}
-
-/** A reading or an event names where it came from, which is no choice of target. */
-function namesItsOrigin({ topic, station, component, time, event }: Message): boolean {
-  if (typeof station !== "string") return false;
-  return event === undefined ? time !== undefined && topic === `${station}/${component}` : topic === station;
 }
 
 /** Whether the device wrapped or clamped what it was given. A float is rounded as a matter of course. */
@@ -48,7 +42,7 @@ function start({ node, hub, settings, line, keep, onInput }: NodeParts<Values<ty
   }
 
   onInput(async (message, send) => {
-    const selector = selectorOf(settings, namesItsOrigin(message) ? {} : message);
+    const selector = targetOf(hub.registry, settings, message, isCallable);
     const target = findTarget(hub.registry, selector, "attribute or function", isCallable);
     const chosen = settings.action === "auto" ? actionOf(message.action) : settings.action;
     const actions = actionsOf(target.description);

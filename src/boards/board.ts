@@ -12,6 +12,8 @@ export class Board implements Driver, BoardListener {
   /** Why the registry would not have it. */
   refusal: Failure | undefined;
   private components: readonly ComponentDescription[];
+  /** What a board that only prints was known to have. */
+  private readonly known: readonly ComponentDescription[];
 
   constructor(
     private readonly context: Context,
@@ -21,6 +23,7 @@ export class Board implements Driver, BoardListener {
     readonly mute: () => void,
   ) {
     this.components = detected.conversation.board.components;
+    this.known = detected.dialect.passive ? (context.registry.get(id)?.description.components ?? []) : [];
   }
 
   /** As late as possible, so that an output is off before anyone learns of it. */
@@ -57,15 +60,15 @@ export class Board implements Driver, BoardListener {
     if (this.station) this.attach();
   }
 
-  reset(): void {
+  reset(cause = "restarted by itself (check its power)"): void {
     const { health, registry } = this.context;
     health.counter("board_resets_total", "Times that a board restarted while plugged in.").value++;
-    health.log.warn(`${this.id} on ${this.port.path} restarted by itself, and was set up again. Check its power.`);
+    health.log.warn(`${this.id} on ${this.port.path} ${cause}, and was set up again.`);
     if (this.station) registry.markReset(this.station);
   }
 
   badLine(line: string): void {
-    const message = `${this.port.path} sent a damaged line, ${quote(line)}. If that goes on, check its cable.`;
+    const message = `${this.port.path} sent a line that cannot be read, ${quote(line)}. If that goes on, check its sketch and its cable.`;
     this.context.health.refuse("bad_line", this.port.path, message);
   }
 
@@ -74,7 +77,11 @@ export class Board implements Driver, BoardListener {
     const { path, simulated } = this.port;
     const { label } = this.detected.conversation.board;
     const nameable = path.split("/").every((level) => level === "" || isSafeName(level));
-    const components = this.components.map((component) =>
+    // Its labels come one by one, so a part of the known ones is no change. A new one means a new sketch.
+    const current = new Map(this.components.map((component) => [component.id, component]));
+    const isPart = this.known.filter(({ id }) => current.has(id)).length === current.size;
+    const all = isPart ? this.known.map((component) => current.get(component.id) ?? component) : this.components;
+    const components = all.map((component) =>
       nameable && component.address && isSafeName(component.address)
         ? { ...component, alias: `${path}/${component.address}` }
         : component,

@@ -160,9 +160,12 @@ export class Detection {
     return [...this.heard].find(([, bytes]) => /[ -~]{3}\r?\n/.test(bytes) && isText(bytes))?.[0];
   }
 
+  /** Failing its own rate, at any: a board with native USB answers a probe after the port has moved on. */
   private recognised(): Candidate | undefined {
-    return this.askers.find(({ dialect, baudRate }) =>
-      (this.heard.get(baudRate) ?? "").split(/\r?\n/).some((line) => dialect.recognises?.(line)),
-    );
+    const fits = ({ dialect }: Candidate, bytes = ""): boolean =>
+      bytes.split(/\r?\n/).some((line) => dialect.recognises?.(line));
+    const everything = [...this.heard.values()].join("\n");
+    const atOwnRate = this.askers.find((asker) => fits(asker, this.heard.get(asker.baudRate)));
+    return atOwnRate ?? this.askers.find((asker) => fits(asker, everything));
   }
 }

@@ -1,4 +1,4 @@
-import type { Component, ComponentDescription, Presence, Station, StationDescription, Value } from "./station";
+import type { Component, ComponentDescription, Presence, Reading, Station, StationDescription, Value } from "./station";
 
 export interface ComponentView extends Omit<ComponentDescription, "address" | "info"> {
   /** `out` for what takes commands. */
@@ -30,4 +30,17 @@ export function stationView(station: Station): StationView {
   const { name, local, presence, lastHeard, expiry } = station;
   const components = [...station.components.values()].map(componentView);
   return { ...shown, name, local, presence, lastHeard, ...(expiry !== undefined && { expiry }), components };
+}
+
+export interface PlainReading {
+  readonly station: string;
+  readonly component: string;
+  readonly value: Value;
+  readonly units: string | undefined;
+  /** Epoch milliseconds. */
+  readonly time: number;
+}
+
+export function readingView({ component, value, time }: Reading): PlainReading {
+  return { station: component.station.id, component: component.id, value, units: component.description.units, time };
 }

@@ -39,8 +39,8 @@ export interface BoardListener {
   heard(): void;
   /** Its components changed, as when a plain sketch prints a new label. */
   described(components: readonly ComponentDescription[]): void;
-  /** It restarted, and has been set up again. */
-  reset(): void;
+  /** It restarted, or did what `cause` says, and has been set up again with its outputs off. */
+  reset(cause?: string): void;
   /** It no longer answers: the hub closes the port and opens it anew. */
   mute(): void;
   badLine(line: string): void;

@@ -2,10 +2,10 @@ import { Failure, messageOf, quote, statusOf } from "../../model/failure";
 import type { Context } from "../../model/part";
 import type { Command, Component, ComponentDescription, Driver, Outcome, Station, Value } from "../../model/station";
 import { monotonic } from "../../model/time";
+import { Turns } from "../../model/turns";
 import { NO_ANSWER } from "../client/exchange";
 import { WebDevice } from "../client/web-device";
 import { type Sighting, urlOf } from "../mdns/sighting";
-import { Turns } from "./turns";
 import { adoptedId, hasTwin } from "./twins";
 
 export const MOST_DEVICES = 256;
@@ -41,7 +41,7 @@ export class AdoptedDevice implements Driver {
     delayMs: number,
   ) {
     this.contact = sighting;
-    this.turns = new Turns(sighting.name);
+    this.turns = new Turns(sighting.name, { mostWaiting: 16, longestWaitMs: 10_000 });
     this.timer = setTimeout(() => void this.round(), delayMs);
   }
 

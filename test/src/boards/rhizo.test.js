@@ -88,7 +88,7 @@ describe("a rhizo sensor board", () => {
       bad_line: 2,
       long_line: 2,
     });
-    assert.equal(rig.logs.items.filter((line) => /damaged line|over 1024 bytes/.test(line)).length, 2);
+    assert.equal(rig.logs.items.filter((line) => /cannot be read|over 1024 bytes/.test(line)).length, 2);
   });
 
   it("is asked again when noise damages its description", async () => {
@@ -178,7 +178,7 @@ describe("a rhizo relay board", () => {
     const rig = await relayRig();
     const flood = [...Array.from({ length: 1000 }, () => rig.set(true)), rig.set(false)];
     const results = await rig.clock.settle(Promise.allSettled(flood));
-    assert.match(results[1].reason.message, /more commands waiting than it can take/);
+    assert.match(results[1].reason.message, /has 128 commands waiting/);
     assert.deepEqual([results.at(-1).status, rig.firmware.pin], ["fulfilled", false]);
   });
 

@@ -54,7 +54,7 @@ describe("adopting a device on the LAN", () => {
     lamp.answers["POST /age"] = () => {};
     const call = () => context.commands.send(components.get("age"), {});
     const waiting = Promise.allSettled(Array.from({ length: 17 }, call));
-    await assert.rejects(call(), /busy with earlier commands. This one was not sent/);
+    await assert.rejects(call(), /has 16 commands waiting, so this command was not sent/);
     await lamp.requests.find((request) => request === "POST /age");
     adoption.gone("lamp");
     assert.ok((await waiting).every(({ status }) => status === "rejected"));

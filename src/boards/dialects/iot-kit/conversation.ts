@@ -1,12 +1,12 @@
 import { Failure, quote } from "../../../model/failure";
 import type { Command, ComponentDescription, Outcome, Value } from "../../../model/station";
 import { after, type Cancel, monotonic } from "../../../model/time";
+import { Turns } from "../../../model/turns";
 import type { BoardDescription, BoardListener, BoardOptions, Conversation } from "../dialect";
 import { encodeText } from "../wire-text";
 import { type Channel, type Patience, QUICK, SLOW } from "./channel";
 import type { Introspection } from "./introspect";
 import { parseValue, requestWith } from "./lines";
-import { Turns } from "./turns";
 
 /** With the wait for a pong, two of these stay under the 10 s in which a mute board must be noticed. */
 const QUIET_MS = 2500;
@@ -31,7 +31,7 @@ export class IotKitConversation implements Conversation {
     const [label = "", ...id] = identity.split(":");
     const firmwareId = id.join(":").trim();
     this.board = { label, components: found.components, ...(firmwareId && { firmwareId }) };
-    this.turns = new Turns(label);
+    this.turns = new Turns(label, { mostWaiting: 32, longestWaitMs: 30_000 });
   }
 
   async start(listener: BoardListener, options: BoardOptions): Promise<void> {

@@ -1,10 +1,10 @@
 import { Failure } from "../../../model/failure";
 import type { Command, ComponentDescription, Outcome } from "../../../model/station";
 import { monotonic } from "../../../model/time";
+import { Turns } from "../../../model/turns";
 import type { BoardDescription, BoardListener, BoardOptions, Conversation } from "../dialect";
 import type { Exchanges, Reply } from "./exchanges";
 import { parseValue, type Statement, seal } from "./lines";
-import { Turns } from "./turns";
 
 const PING_MS = 3000;
 const PING_TRIES = 4;
@@ -36,13 +36,13 @@ export class RhizoConversation implements Conversation {
   ) {
     const { path, signal } = exchanges.wire;
     this.path = path;
-    this.turns = new Turns(path);
+    this.turns = new Turns(path, { mostWaiting: 128, longestWaitMs: 5000 });
     this.outputs = board.components.filter(({ kind }) => kind === "actuator");
     const sensors = board.components.filter(({ kind }) => kind === "sensor");
     this.sensors = new Map(sensors.map((sensor) => [sensor.address ?? "", sensor]));
     signal.addEventListener("abort", () => {
       clearTimeout(this.pinger);
-      this.turns.failCommands(this.closed());
+      this.turns.refuseWaiting(this.closed());
     });
   }
 
@@ -69,19 +69,20 @@ export class RhizoConversation implements Conversation {
   async execute(component: ComponentDescription, command: Command): Promise<Outcome> {
     if (this.finishing || this.exchanges.wire.signal.aborted) throw this.closed();
     if (command.action === "interval") {
-      await this.turns.take(() => this.sendInterval(command.value), "meta:interval");
+      await this.turns.take(() => this.sendInterval(command.value));
       return { value: command.value, confirmed: true };
     }
     if (command.action !== "set") throw new Failure(`${this.path} takes only set and interval.`, "refused");
     const on = command.value === true;
-    await this.turns.take(() => this.set(component, on), component.id, !on);
+    // An off that is the last word always gets its turn, or a flood of commands could leave a heater on.
+    await this.turns.take(() => this.set(component, on), { subject: component.id, sure: !on });
     return { value: on, confirmed: true };
   }
 
   finish(): Promise<void> {
     this.finishing = true;
     clearTimeout(this.pinger);
-    this.turns.failCommands(this.closed());
+    this.turns.refuseWaiting(this.closed());
     this.exchanges.cutShort();
     return this.turns.take(async () => {
       this.states.clear();
@@ -161,11 +162,12 @@ export class RhizoConversation implements Conversation {
 
   private recover(justSet?: ComponentDescription): void {
     for (const { id } of this.outputs) if (id !== justSet?.id) this.states.delete(id);
+    const cause = this.leaseRanOut ? "heard nothing from the hub until its lease ran out" : undefined;
     this.revealsResets = false;
     this.leaseRanOut = false;
     this.tend(async () => {
       await this.setUp();
-      this.listener.reset();
+      this.listener.reset(cause);
     });
   }
 
@@ -188,7 +190,7 @@ export class RhizoConversation implements Conversation {
   /** The hub's own upkeep. A board that does not go along with it is mute. */
   private tend(job: () => Promise<void>): void {
     if (this.finishing) return;
-    this.turns.take(job).then(
+    this.turns.take(job, { sure: true }).then(
       () => this.schedulePing(),
       () => this.finishing || this.exchanges.wire.signal.aborted || this.listener.mute(),
     );
