@@ -1,7 +1,7 @@
 import { Failure, quote } from "../../src/model/failure";
 import type { Registry } from "../../src/model/registry";
 import type { Selector } from "../../src/model/select";
-import { type ComponentDescription, pathOf } from "../../src/model/station";
+import type { ComponentDescription } from "../../src/model/station";
 import { pick } from "../../src/settings/fields";
 
 export const selectorFields = { station: pick("station"), component: pick("component") };
@@ -26,9 +26,10 @@ export function targetOf(
   message: Record<string, unknown>,
   accepts: (component: ComponentDescription) => boolean,
 ): Selector {
-  const origin = registry.get(String(message.station));
-  const source = origin?.components.get(String(message.component));
-  const isReading = source && "time" in message && (!accepts(source.description) || message.topic === pathOf(source));
-  const isEvent = origin && "event" in message && message.topic === origin.id;
+  const { station, component, topic } = message;
+  const source = registry.get(String(station))?.components.get(String(component));
+  const isReading =
+    "time" in message && (topic === `${station}/${component}` || (source && !accepts(source.description)));
+  const isEvent = "event" in message && topic === station;
   return selectorOf(settings, isReading || isEvent ? {} : message);
 }

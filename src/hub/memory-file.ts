@@ -1,11 +1,11 @@
 import { mkdirSync, readFileSync, renameSync } from "node:fs";
-import { mkdir, open, rename } from "node:fs/promises";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { codeOf, messageOf } from "../model/failure";
 import type { Health } from "../model/health";
 import type { Memory } from "../model/part";
 import { isRecord } from "../model/values";
+import { replaceFile } from "../store/replace-file";
 
 const VERSION = 1;
 const RETRY_MS = 30_000;
@@ -75,20 +75,12 @@ export class MemoryFile implements Memory {
     return this.writing;
   }
 
-  /** Write, sync, rename: a power cut leaves the old file or the new one. */
   private async write(): Promise<void> {
     if (!this.dirty || !this.writable) return;
     this.dirty = false;
     try {
-      await mkdir(dirname(this.path), { recursive: true });
-      const file = await open(`${this.path}.new`, "w");
-      try {
-        await file.writeFile(JSON.stringify({ version: VERSION, facts: Object.fromEntries(this.facts) }, null, 1));
-        await file.sync();
-      } finally {
-        await file.close();
-      }
-      await rename(`${this.path}.new`, this.path);
+      const json = JSON.stringify({ version: VERSION, facts: Object.fromEntries(this.facts) }, null, 1);
+      await replaceFile(this.path, [json]);
       this.health.clear("memory");
     } catch (error) {
       this.dirty = true;

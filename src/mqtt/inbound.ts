@@ -33,6 +33,7 @@ type InboundEvents = Record<TopicKind, StationMessage> & {
  */
 export class Inbound extends Events<InboundEvents> {
   private topic = "";
+  private releaseBacklog: Cancel | undefined;
   private cancels: Cancel[] = [];
 
   constructor(
@@ -49,6 +50,18 @@ export class Inbound extends Events<InboundEvents> {
       this.listen("ss/#", (message) => this.sort(message)),
       this.listen("roll-call/+", (message) => this.sortRollCall(message)),
     ];
+  }
+
+  /**
+   * Has a lasting session keep backlog for this hub while it is away. It then also arrives twice, by overlapping
+   * filters, which is harmless for backlog alone: history stores a reading once.
+   */
+  holdBacklog(wanted: boolean): void {
+    if (wanted) this.releaseBacklog ??= this.link.subscribe("ss/b/#", 1, () => {});
+    else {
+      this.releaseBacklog?.();
+      this.releaseBacklog = undefined;
+    }
   }
 
   stop(): void {

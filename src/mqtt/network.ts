@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Context, Part } from "../model/part";
 import type { Channel, Face } from "./channel";
 import type { Link } from "./client/link";
+import type { ClientSettings } from "./client/settings";
 import { HomeAssistantConvention } from "./conventions/home-assistant";
 import { PortConvention } from "./conventions/port";
 import { type Answer, describeAnswer, RollCall } from "./conventions/roll-call";
@@ -16,8 +17,10 @@ import { Outbound } from "./outbound";
 import { Roster } from "./roster";
 import { StationSource } from "./stations/station-source";
 
+type NetworkSettings = ConventionSettings & Pick<ClientSettings, "mqttCleanSession">;
+
 /** What the hub says and hears on MQTT: the conventions for its own stations, and the source of all others. */
-export class Network implements Part<ConventionSettings> {
+export class Network implements Part<NetworkSettings> {
   private readonly channel: Channel;
   private readonly heartbeat: Heartbeat;
   private readonly calls: RollCall;
@@ -45,8 +48,9 @@ export class Network implements Part<ConventionSettings> {
     clearWhenForgotten(this.channel);
   }
 
-  configure({ conventions }: ConventionSettings): void {
+  configure({ conventions, mqttCleanSession }: NetworkSettings): void {
     const { inbound, claims } = this.channel;
+    inbound.holdBacklog(mqttCleanSession === false);
     const wanted = new Set(conventions);
     // Home Assistant takes availability from the station convention, and sends its commands there.
     if (wanted.has("home-assistant")) wanted.add("station");

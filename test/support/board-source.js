@@ -29,7 +29,7 @@ async function startBoards(given, { context = makeContext(), ...options } = {}) 
   /** The station on a port, once that port is ready. */
   async function ready(path) {
     const isReady = (port) => port.path === path && port.state === "ready";
-    return context.registry.get((boards.list().find(isReady) ?? (await reports.next(isReady))).station);
+    return context.registry.get((boards.list().find(isReady) ?? (await reports.next(isReady, 60_000))).station);
   }
   const send = (station, id, value) => context.commands.send(station.components.get(id), { value });
   return { ...context, boards, settings, seen, reports, ready, send };

@@ -1,9 +1,9 @@
-import { mkdir, open, readFile, rename } from "node:fs/promises";
-import { dirname } from "node:path";
+import { readFile, rename } from "node:fs/promises";
 import { codeOf, messageOf } from "../../model/failure";
 import type { Health } from "../../model/health";
 import { monotonic } from "../../model/time";
 import { isRecord } from "../../model/values";
+import { replaceFile } from "../../store/replace-file";
 import { topicFault } from "../client/filters";
 import type { Kept, Retained } from "./retained";
 
@@ -81,20 +81,11 @@ export class RetainedFile {
     return this.writing;
   }
 
-  /** Write, sync, rename: a power cut leaves the old file or the new one. */
   private async write(): Promise<void> {
     if (!this.dirty || !this.writable) return;
     this.dirty = false;
     try {
-      await mkdir(dirname(this.path), { recursive: true });
-      const file = await open(`${this.path}.new`, "w", 0o600);
-      try {
-        for (const piece of pieces([...this.retained.all()], this.wills())) await file.appendFile(piece);
-        await file.sync();
-      } finally {
-        await file.close();
-      }
-      await rename(`${this.path}.new`, this.path);
+      await replaceFile(this.path, pieces([...this.retained.all()], this.wills()), 0o600);
       this.health.clear(PART);
     } catch (error) {
       const cause = `Retained messages cannot be saved in ${this.path} (${codeOf(error)}).`;

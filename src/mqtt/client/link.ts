@@ -21,7 +21,8 @@ export interface Link {
   /** `up` fires after every connect, once the broker has taken the subscriptions. */
   on(event: "up" | "down", listener: () => void): Cancel;
   /**
-   * Sends now, in order, or returns false: nothing is kept for, or sent again on, a later connection.
+   * Sends now or returns false: nothing is kept for, or sent again on, a later connection. Readings keep their
+   * order, but commands and results may overtake them.
    * After true, `onSettled` is called once: true at the broker's acknowledgement (at QoS 0, when written),
    * false if the connection ends first. A topic or size that would get the client thrown off throws a `Failure`.
    */
