@@ -18,9 +18,9 @@ const FIRST_LISTEN_MS = 40;
 const TALKER_LISTEN_MS = 2500;
 /** Opening resets many boards, which then hear nothing for up to 3 s. Every candidate gets a turn after that. */
 const ASKING_MS = 7000;
-const STAY_MS = 3000;
+const STAY_MS = 1000;
 const SILENT_MS = 12_000;
-const TALKING_MS = 40_000;
+const TALKING_MS = 60_000;
 const STEP_MS = 50;
 
 /** The usual rate of each dialect first. A given rate replaces them all. */
@@ -117,12 +117,15 @@ export class Detection {
     const rates = this.candidates.filter(({ dialect }) => dialect.passive).map(({ baudRate }) => baudRate);
     // With nothing to ask, listening disturbs nobody, and a sketch may print once an hour.
     const patience = (): number => (this.askers.length === 0 ? Infinity : this.heard.size > 0 ? TALKING_MS : SILENT_MS);
-    for (let stay = 0; this.going && rates.length > 0 && monotonic() - this.started < patience(); stay++) {
-      const readable = rates.find((rate) => rate === this.readableRate());
-      const rate = readable ?? (rates[this.heard.size > 0 ? stay % rates.length : 0] as number);
+    let at = 0;
+    while (this.going && rates.length > 0 && monotonic() - this.started < patience()) {
+      const rate = rates.find((each) => each === this.readableRate()) ?? (rates[at % rates.length] as number);
       await this.tune(rate);
-      if (!readable && this.heard.has(rate)) this.heard.set(rate, "");
       await this.listen(STAY_MS, () => this.hearsGarbage());
+      // Only garbage rules a rate out. Silence may be a slow sketch.
+      if (!this.hearsGarbage()) continue;
+      this.heard.set(rate, "");
+      at++;
     }
   }
 
@@ -153,7 +156,7 @@ export class Detection {
 
   private hearsGarbage(): boolean {
     const bytes = this.heard.get(this.connection.baudRate) ?? "";
-    return bytes.length >= 8 && !isText(bytes);
+    return bytes.length >= 2 && !isText(bytes);
   }
 
   private readableRate(): number | undefined {

@@ -59,7 +59,8 @@ export class Hub implements Context {
   readonly web: Web;
 
   private readonly configuration: Configuration;
-  private readonly parts: readonly Part<HubSettings>[];
+  private readonly startOrder: readonly Part<HubSettings>[];
+  private readonly stopOrder: readonly Part<HubSettings>[];
   private work: Promise<unknown>;
   private stopped = false;
 
@@ -93,9 +94,10 @@ export class Hub implements Context {
       rollCall: (waitMs) => this.network.rollCall(waitMs),
     });
 
-    // Started in this order, and stopped in reverse.
-    const services = [this.store, this.broker, this.link, this.outbox];
-    this.parts = [...services, this.history, influx, this.network, this.web, this.lan, this.boards];
+    // The link starts after its users, since a lasting session delivers at once, and stops after their goodbyes.
+    const users = [this.outbox, this.history, influx, this.network, this.web, this.lan];
+    this.startOrder = [this.store, ...users, this.broker, this.link, this.boards];
+    this.stopOrder = [...users.toReversed(), this.link, this.broker, this.store];
   }
 
   /** Starts the hub, or brings it in line with new settings. A missing setting takes its default. */
@@ -112,7 +114,7 @@ export class Hub implements Context {
       // Relays go off first, while there is still someone to tell.
       const boardsOff = this.guarded(this.boards, () => this.boards.stop());
       await Promise.all([boardsOff, this.safeguards.stop(), this.guests.stop()]);
-      for (const part of this.parts.toReversed()) await this.guarded(part, () => part.stop());
+      for (const part of this.stopOrder) await this.guarded(part, () => part.stop());
       this.registry.stop();
       await this.memory.close();
     });
@@ -132,7 +134,7 @@ export class Hub implements Context {
     return this.inTurn(async () => {
       const settings = this.configuration.current;
       this.registry.expiry = settings.expiry;
-      for (const part of this.parts) {
+      for (const part of this.startOrder) {
         if (!this.stopped) await this.guarded(part, () => part.configure(settings));
       }
     });
