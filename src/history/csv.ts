@@ -5,10 +5,10 @@ import type { Value } from "../model/station";
 export const CSV_HEADER = "\uFEFFtime_utc,epoch_ms,station,component,value,units,min,max,count\r\n";
 
 /** Where a formula could start: also after a semicolon, tab or line end, at which some spreadsheets split cells. */
-const FORMULA = /(^|[;\t\r\n])(?=[\s"\p{Cc}]*[=+\-@＝＋－＠])/gu;
+const FORMULA = /[=+\-@＝＋－＠](?<=(?:^|[;\t\r\n])[\s"\p{Cc}]*.)/gu;
 
 function textCell(text: string): string {
-  const inert = text.replace(FORMULA, "$1'");
+  const inert = text.replace(FORMULA, "'$&");
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 

@@ -4,8 +4,8 @@ import { END_OF_TIME } from "../store/batch";
 import type { SeriesQuery } from "../store/worker/operations";
 import type { Position } from "../store/worker/scan";
 
-export const DEFAULT_POINTS = 1000;
-export const MOST_POINTS = 10_000;
+const DEFAULT_POINTS = 1000;
+const MOST_POINTS = 10_000;
 
 function refuse(name: string, given: unknown, expected: string): never {
   throw new Failure(`A history query's ${name} must be ${expected}, not ${quote(given)}.`, `bad ${name}`);

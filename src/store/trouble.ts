@@ -29,7 +29,10 @@ export function conditionOf(path: string, error: unknown): Condition {
     case "damaged":
       return say("store damaged", `${path} is damaged (${messageOf(error)}). A new one is being started.`);
     case "other":
-      return say("store failed", `${path} cannot be used (${messageOf(error)}). Check the disk and its permissions.`);
+      return say(
+        "store failed",
+        `${path} cannot be used (${messageOf(error)}). Check the disk and its permissions, or move the file away.`,
+      );
   }
 }
 

@@ -1,11 +1,12 @@
 import type { Cargo } from "./cargo";
+import { Chain, type Chained } from "./chain";
 import { StoredQueue, type Terms } from "./stored-queue";
 
 /** `queued`: kept for later, on disk unless the store is out of order. An error is the link's refusal. */
 export type Fate = "sent" | "queued" | "dropped" | Error;
 
 /** Something the broker has not acknowledged. */
-export interface Entry<Item> {
+export interface Entry<Item> extends Chained<Entry<Item>> {
   readonly item: Item;
   readonly bytes: number;
   /** The lane's tick at which it was offered. */
@@ -19,14 +20,14 @@ export interface Entry<Item> {
 }
 
 /** What one lane may hold in memory. */
-export const MEMORY_BYTES = 16 * 1024 * 1024;
+const MEMORY_BYTES = 16 * 1024 * 1024;
 const ENTRIES_A_WRITE = 10_000;
 
 /** Where entries stay until they are delivered: first in memory, and then on disk. */
 export class Holding<Item, Stored> {
   readonly disk: StoredQueue<Item, Stored>;
   /** In memory only, oldest first. */
-  readonly entries = new Set<Entry<Item>>();
+  readonly entries = new Chain<Entry<Item>>();
   /** Goes up whenever entries set out for the disk. */
   moves = 0;
   private bytes = 0;

@@ -55,8 +55,17 @@ export class Lane<Item, Stored> {
     options: PublishOptions,
     tell?: (fate: Fate) => void,
   ): void {
-    const bytes = this.cargo.weigh(item);
-    const entry: Entry<Item> = { item, bytes, tick: this.tick, state: "flying", id: undefined, writing: false, tell };
+    const entry: Entry<Item> = {
+      item,
+      bytes: this.cargo.weigh(item),
+      tick: this.tick,
+      state: "flying",
+      id: undefined,
+      writing: false,
+      tell,
+      previous: undefined,
+      next: undefined,
+    };
     if (this.flying === 0) this.lastAck = this.tick;
     if (!this.fly(entry, topic, payload, options)) entry.state = "waiting";
     if (entry.state === "delivered") return;
@@ -74,7 +83,9 @@ export class Lane<Item, Stored> {
       if (this.flying === 0) resolve();
     });
     await waitAtMost(LAST_ACKS_MS, Promise.all([landed, this.drain.running]));
-    await this.holding.save();
+    if (await this.holding.save()) return;
+    const lost = [...this.holding.entries].length;
+    if (lost > 0) this.parts.health.log.warn(`The outbox could not be saved, so ${lost} unsent items are lost.`);
   }
 
   private fly(entry: Entry<Item>, topic: string, payload: string | Buffer, options: PublishOptions): boolean {
@@ -97,7 +108,7 @@ export class Lane<Item, Stored> {
   private onTick(): void {
     this.tick++;
     const { entries, disk } = this.holding;
-    const [oldest] = entries;
+    const oldest = entries.first;
     // A flow that waits to hear about its message need not wait for a broker that is known to be away.
     const patience = oldest?.tell && !this.parts.link.connected ? 0 : SAVE_TICKS;
     const due = oldest && this.tick - oldest.tick >= patience;

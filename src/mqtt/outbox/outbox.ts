@@ -9,6 +9,7 @@ import { waitAtMost } from "../../store/deadline";
 import { PATIENCE_MS, type Store } from "../../store/store";
 import type { StoredMessage } from "../../store/worker/queued-messages";
 import type { StoredReading } from "../../store/worker/rows";
+import { checkTopic, isCommand } from "../client/checked-topic";
 import type { Link, PublishOptions, Qos } from "../client/link";
 import type { Fate } from "./holding";
 import { Lane } from "./lane";
@@ -17,7 +18,6 @@ import { readingCargo } from "./reading-cargo";
 import { type OutboxSettings, outboxFields } from "./settings";
 import type { Terms } from "./stored-queue";
 
-const COMMAND_TOPIC = /^ss\/(?:c|(?![dmrb]\/)[^/]+\/control)\/|^(?!ss\/).*\/command$/s;
 const LARGEST_MESSAGE = 8 * 1024 * 1024;
 const DAY_MS = 86_400_000;
 const EXPIRY_CHECK_MS = 60_000;
@@ -108,11 +108,12 @@ export class Outbox implements Part<OutboxSettings> {
    */
   async send(topic: string, payload: string | Buffer, options: PublishOptions): Promise<"sent" | "queued"> {
     const subject = `The message on ${quote(topic)}`;
+    checkTopic(topic);
     if (this.stopped) throw new Failure(`${subject} was not sent, because this hub has stopped.`, "stopped");
     if (Buffer.byteLength(payload) > LARGEST_MESSAGE) {
       throw new Failure(`${subject} is larger than ${LARGEST_MESSAGE} bytes. Send it in parts.`, "too large");
     }
-    if (COMMAND_TOPIC.test(topic)) {
+    if (isCommand(topic)) {
       if (await this.sendNow(topic, payload, options)) return "sent";
       const cause = "is a command, which is never kept for later, and the broker has not taken it";
       throw new Failure(`${subject} ${cause}. Send it again when the hub is connected.`, "not connected");

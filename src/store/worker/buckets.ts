@@ -1,5 +1,5 @@
 import { monotonic } from "../../model/time";
-import type { Database } from "./database";
+import { type Database, damage } from "./database";
 import { floorTo } from "./rows";
 import { coarserThan, RAW, slice, TIERS, type Tier } from "./tiers";
 
@@ -35,7 +35,8 @@ export class Buckets {
       const due = this.database.rows<Unfolded>({ columns: COLUMNS, from }, width, minute - width);
       for (const bucket of due) {
         this.fold(source, bucket);
-        this.database.run("DELETE FROM unfolded WHERE width = ? AND minute = ?", width, bucket[0]);
+        const cleared = this.database.run("DELETE FROM unfolded WHERE width = ? AND minute = ?", width, bucket[0]);
+        if (cleared === 0) throw damage("history is out of order");
         if (monotonic() > deadline) return true;
       }
       if (due.length === STEP_BUCKETS) return true;

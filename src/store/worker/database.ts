@@ -9,6 +9,11 @@ function asBytesOrNumber(column: string): string {
   return `iif(typeof(${column}) = 'text', CAST(${column} AS BLOB), ${column})`;
 }
 
+/** For damage that SQLite does not notice, such as rows out of order, which could keep a loop going for ever. */
+export function damage(sign: string): Error {
+  return Object.assign(new Error(sign), { code: "SQLITE_CORRUPT" });
+}
+
 export interface Select {
   readonly with?: string;
   readonly columns: readonly string[];

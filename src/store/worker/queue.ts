@@ -1,4 +1,4 @@
-import type { Database } from "./database";
+import { type Database, damage } from "./database";
 import type { Facts } from "./facts";
 
 export interface QueueLimits {
@@ -48,9 +48,11 @@ export abstract class Queue<Added, Stored> {
   ) {}
 
   /** The next rows after an id, as many as should be sent at once. */
-  abstract readAfter(id: number): [id: number, item: Stored][];
-
-  protected abstract insert(added: Added, firstId: number, stamp: number): void;
+  readAfter(after: number): [id: number, item: Stored][] {
+    const rows = this.select(after);
+    if (rows.every(([id], at) => id > (rows[at - 1]?.[0] ?? after))) return rows;
+    throw damage("the outbox is out of order");
+  }
 
   write(added: Added, change: QueueChange): QueueState {
     const { limits } = change;
@@ -69,6 +71,10 @@ export abstract class Queue<Added, Stored> {
     return { firstId, lastId: this.lastId(), count: this.held.count, dropped: this.facts.get(`${this.table}_dropped`) };
   }
 
+  protected abstract select(after: number): [id: number, item: Stored][];
+
+  protected abstract insert(added: Added, firstId: number, stamp: number): void;
+
   private trim(held: { count: number; bytes: number }, limits: QueueLimits): number {
     const [order, side] = limits.drop === "oldest" ? ["ASC", "<="] : ["DESC", ">="];
     let dropped = 0;
@@ -83,8 +89,9 @@ export abstract class Queue<Added, Stored> {
         return --count <= limits.count && bytes <= limits.bytes;
       });
       const last = enough ?? candidates.at(-1);
-      if (!last) break;
-      dropped += this.remove(`id ${side} ?`, last[0]);
+      const removed = last ? this.remove(`id ${side} ?`, last[0]) : 0;
+      if (removed === 0) throw damage("the outbox is out of order");
+      dropped += removed;
     }
     return dropped;
   }

@@ -18,7 +18,7 @@ export class QueuedMessages extends Queue<readonly StoredMessage[], StoredMessag
     super(database, facts, "queued_messages", ROW_BYTES);
   }
 
-  readAfter(after: number): [number, StoredMessage][] {
+  protected select(after: number): [number, StoredMessage][] {
     const from = "queued_messages WHERE id > ? ORDER BY id LIMIT ?";
     const sizes = this.database.rows<[number]>({ columns: [ROW_BYTES], from }, after, PAGE.rows);
     let bytes = 0;

@@ -22,7 +22,7 @@ export class QueuedReadings extends Queue<Columns, StoredReading> {
     super(database, facts, "queued_readings", ROW_BYTES);
   }
 
-  readAfter(after: number): [number, StoredReading][] {
+  protected select(after: number): [number, StoredReading][] {
     const columns = ["q.id", "s.path", `q.minute * ${MINUTE_MS} + q.ms`, "q.ordinal", `coalesce(q.value, ${VALUE})`];
     const from = `queued_readings AS q CROSS JOIN series AS s WHERE q.id > ? AND s.id = q.series ORDER BY q.id LIMIT ${PAGE}`;
     return this.database

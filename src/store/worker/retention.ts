@@ -1,3 +1,4 @@
+import { damage } from "./database";
 import { ceilTo, DAY_MINUTES, floorTo, minuteOf } from "./rows";
 import type { Tables } from "./tables";
 import { coarserThan, firstMinute, lastMinute, RAW, TIERS, type Tier } from "./tiers";
@@ -63,7 +64,8 @@ function prune(tables: Tables, tier: Tier, limit: number, rows: number): true {
     tables.queuedReadings.copyValuesBefore(before);
     tables.exportLog.dropBefore(before);
   }
-  database.run(`DELETE FROM ${table} WHERE ${own} AND minute < ?`, before);
+  const pruned = database.run(`DELETE FROM ${table} WHERE ${own} AND minute < ?`, before);
+  if (pruned === 0) throw damage("history is out of order");
   facts.set(`pruned_before_${width}`, Math.max(before, facts.get(`pruned_before_${width}`)));
   if (width > 0) {
     tables.series.removeUnusedBefore(Math.min(before, ...TIERS.map((each) => firstMinute(database, each) ?? before)));

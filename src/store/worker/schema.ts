@@ -1,4 +1,5 @@
-import type { Database } from "./database";
+import { codeOf } from "../../model/failure";
+import { type Database, damage } from "./database";
 
 /** Entry n takes a store from version n to n + 1. A released entry is never edited: add another. */
 const MIGRATIONS = [
@@ -31,23 +32,40 @@ const MIGRATIONS = [
   `,
 ];
 
+const COPY_SCHEMA = `DELETE FROM facts WHERE name GLOB 'table *';
+  INSERT INTO facts SELECT 'table ' || name, sql FROM sqlite_schema WHERE type = 'table';`;
+
 /** Sets the connection up and brings the store to this version. Returns the version that it had. */
 export function prepareStore(database: Database): number {
   // Keeps a second hub out, and does without the shared-memory file, which a full disk turns into a crash.
   database.exec("PRAGMA locking_mode = EXCLUSIVE");
   const version = database.pragma("user_version");
   if (version > MIGRATIONS.length) throw Object.assign(new Error(`version ${version}`), { code: "NEWER_STORE" });
-  if (version === 0) database.exec("PRAGMA auto_vacuum = INCREMENTAL");
+  // Most writes change a few bytes in each of several pages, so small pages spare the SD card.
+  if (version === 0) database.exec("PRAGMA page_size = 2048; PRAGMA auto_vacuum = INCREMENTAL");
   database.exec(`
     PRAGMA journal_mode = WAL;
     PRAGMA synchronous = FULL;
     PRAGMA cache_size = -1024;
     PRAGMA cell_size_check = ON;
-    PRAGMA wal_autocheckpoint = 500;
+    PRAGMA wal_autocheckpoint = 1000;
     PRAGMA journal_size_limit = 4000000;
   `);
+  if (version > 0) checkSchema(database);
   MIGRATIONS.slice(version).forEach((migration, at) => {
-    database.transaction(() => database.exec(`${migration} PRAGMA user_version = ${version + at + 1};`));
+    database.transaction(() => database.exec(`${migration} ${COPY_SCHEMA} PRAGMA user_version = ${version + at + 1};`));
   });
   return version;
+}
+
+/** To SQLite, a column name with a flipped bit is just another name. The copy in `facts` shows the damage. */
+function checkSchema(database: Database): void {
+  const differing = `SELECT count(*) FROM facts WHERE name GLOB 'table *'
+    AND value IS NOT (SELECT sql FROM sqlite_schema AS s WHERE 'table ' || s.name = facts.name)`;
+  try {
+    if (database.number(differing) === 0) return;
+  } catch (error) {
+    if (codeOf(error) !== "SQLITE_ERROR") throw error;
+  }
+  throw damage("its tables are not as they were made");
 }

@@ -9,7 +9,7 @@ const MINUTES = [1, 2, 3, 5, 10, 20, 30, 60, 120, 180, 360, 720];
 const ROUND_STEPS = [...SECONDS.map((seconds) => seconds * 1000), ...MINUTES.map((minutes) => minutes * MINUTE_MS)];
 
 /** The most raw readings that a chart may cost. Beyond it, steps start at a minute. */
-const RAW_BUDGET = 30_000;
+const RAW_BUDGET = 10_000;
 
 /** The finest tier that has lost nothing since `from` which a coarser one still has. */
 function finestWhole({ database, facts }: Tables, from: number): Tier {

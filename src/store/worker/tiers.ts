@@ -52,7 +52,9 @@ export function lastMinute(database: Database, { table, own }: Tier): number | u
 export function slice({ table, own }: Tier): { with: string; from: string } {
   const next = (after: string): string => `SELECT min(minute) FROM ${table} WHERE ${own} AND minute ${after}`;
   return {
-    with: `WITH RECURSIVE hops(hop) AS (${next(">= ?1")} UNION ALL SELECT (${next("> hop")}) FROM hops WHERE hop < ?2)`,
+    with: `WITH RECURSIVE hops(previous, hop) AS (
+      SELECT -1, (${next(">= ?1")})
+      UNION ALL SELECT hop, (${next("> hop")}) FROM hops WHERE hop > previous AND hop < ?2)`,
     from: `hops CROSS JOIN ${table} WHERE hop < ?2 AND ${own} AND minute = hop AND series BETWEEN ?3 AND ?4`,
   };
 }

@@ -30,7 +30,7 @@ async function openOutbox(settings) {
     late: () => backlogged().map(({ value }) => value),
     live: () => on("ss/d/").map(({ payload }) => Number(payload)),
     texts: () => on("flow/").map(({ payload }) => String(payload)),
-    saved: () => until(() => rig.outbox.readings.holding.entries.size === 0),
+    saved: () => until(() => !rig.outbox.readings.holding.entries.first),
     async drain() {
       link.up();
       await until(() => rig.metric("outbox_queued") === 0 && link.unacknowledged.length === 0);
@@ -275,6 +275,7 @@ describe("the outbox", () => {
     it("refuses a bad topic, a payload above 8 MiB and, when so set, a message for a full queue", async () => {
       const rig = await openOutbox({ outboxLimit: 1, outboxDrop: "newest" });
       const send = (topic, payload) => rig.outbox.send(topic, payload, { qos: 1 });
+      await assert.rejects(send("a/#", "x"), { status: "bad topic" });
       await assert.rejects(send("flow/a", Buffer.alloc(8 * 1024 * 1024 + 1)), { status: "too large" });
       await send("flow/a", Buffer.alloc(8 * 1024 * 1024));
       await assert.rejects(send("flow/b", "x"), { status: "outbox full" });
@@ -329,6 +330,6 @@ describe("the outbox", () => {
         range(count),
       );
     });
-    await fc.assert(property, { seed: 3, numRuns: Number(process.env.RUNS ?? 20), endOnFailure: true });
+    await fc.assert(property, { seed: 3, numRuns: 20, endOnFailure: true });
   });
 });

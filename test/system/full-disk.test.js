@@ -1,0 +1,80 @@
+const assert = require("node:assert/strict");
+const { execFileSync, spawnSync } = require("node:child_process");
+const { rmSync, writeFileSync } = require("node:fs");
+const { join } = require("node:path");
+const { Outbox } = require("../../dist/src/mqtt/outbox/outbox");
+const { defer, tempDir } = require("../support/cleanup");
+const { run } = require("../support/processes");
+const { ScriptedLink } = require("../support/scripted-link");
+const { daysAgo, openStore, range } = require("../support/store");
+const { until } = require("../support/wait");
+
+const OWN_MOUNTS = ["--map-root-user", "--mount"];
+
+/** A folder on a small disk of its own. */
+function smallDisk() {
+  const dataDir = tempDir();
+  execFileSync("mount", ["-t", "tmpfs", "-o", "size=16m", "tmpfs", dataDir]);
+  defer(() => execFileSync("umount", [dataDir]));
+  const ballast = join(dataDir, "ballast");
+  const fill = () => assert.throws(() => writeFileSync(ballast, Buffer.alloc(17e6)), { code: "ENOSPC" });
+  return { dataDir, fill, free: () => rmSync(ballast) };
+}
+
+function testsOnASmallDisk() {
+  it("says so, still answers queries and drains the outbox, and loses nothing once there is room", async () => {
+    const disk = smallDisk();
+    const link = new ScriptedLink();
+    const more = (context, store) => ({ outbox: new Outbox(context, link, store) });
+    const rig = await openStore({ dataDir: disk.dataDir, more });
+    const read = (values) => {
+      for (const value of values) {
+        rig.record("co2", value, daysAgo(1) + value);
+        rig.outbox.sendReading(rig.reading("co2", value, daysAgo(1) + value), "ss/d/air/co2", "");
+      }
+    };
+    read(range(2500));
+    await rig.outbox.readings.holding.save();
+    disk.fill();
+    read(range(2500, 2500));
+    await until(() => rig.status("store") === "disk full");
+    await rig.settle();
+    assert.deepEqual(await rig.values("co2"), range(5000));
+
+    link.up();
+    await until(() => rig.outbox.queued === 0 && link.unacknowledged.length === 0);
+    const sent = link.taken.items.flatMap(({ payload }) => JSON.parse(payload).map(({ value }) => value));
+    assert.deepEqual(sent, range(5000));
+
+    disk.free();
+    await until(() => rig.status("store") === "storing" && rig.metric("history_unwritten") === 0);
+    assert.equal(rig.logs.items.filter((line) => line.includes("is full")).length, 1);
+    await rig.stop();
+    const next = await openStore({ dataDir: disk.dataDir, more });
+    assert.deepEqual([await next.values("co2"), next.outbox.queued, next.outbox.dropped], [range(5000), 0, 0]);
+  });
+
+  it("starts all the same, and opens its store once there is room", async () => {
+    const disk = smallDisk();
+    disk.fill();
+    const rig = await openStore({ dataDir: disk.dataDir });
+    rig.record("co2", 1);
+    assert.equal(rig.status("store"), "disk full");
+    disk.free();
+    await until(() => rig.status("store") === "storing");
+    assert.deepEqual(await rig.values("co2"), [1]);
+  });
+}
+
+describe("the store on a full disk", () => {
+  if (process.env.ROLLCALL_OWN_MOUNTS) return testsOnASmallDisk();
+
+  it("passes its tests, which run where they may mount a small disk", async function () {
+    if (spawnSync("unshare", [...OWN_MOUNTS, "true"]).status !== 0) this.skip();
+    const mocha = [process.execPath, require.resolve("mocha/bin/mocha.js"), "--timeout", "60000", __filename];
+    const { exited, output } = run("unshare", [...OWN_MOUNTS, ...mocha], {
+      env: { ...process.env, ROLLCALL_OWN_MOUNTS: "1" },
+    });
+    assert.equal(await exited, 0, output.items.join("\n"));
+  });
+});
