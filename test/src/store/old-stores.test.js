@@ -1,0 +1,77 @@
+const assert = require("node:assert/strict");
+const { cpSync, readdirSync, readFileSync } = require("node:fs");
+const { join } = require("node:path");
+const FakeTimers = require("@sinonjs/fake-timers");
+const { Outbox } = require("../../../dist/src/mqtt/outbox/outbox");
+const { defer, tempDir } = require("../../support/cleanup");
+const { addStation, startHub } = require("../../support/hub");
+const { ScriptedLink } = require("../../support/scripted-link");
+const { AIR, DAY, openStore } = require("../../support/store");
+const { until } = require("../../support/wait");
+
+const STORES = join(__dirname, "../../fixtures/stores");
+const NOW = Date.UTC(2026, 5, 15, 12);
+const versions = readdirSync(STORES).filter((name) => /^v\d+$/.test(name));
+
+function copyOf(version) {
+  const clock = FakeTimers.install({ now: NOW + 1000, toFake: ["Date"] });
+  defer(() => clock.uninstall());
+  const dataDir = tempDir();
+  cpSync(join(STORES, version), dataDir, { recursive: true });
+  return dataDir;
+}
+
+describe("committed stores", () => {
+  it("include one of the current version", async () => {
+    const rig = await openStore();
+    await rig.stop();
+    assert.ok(versions.includes(`v${readFileSync(rig.file).readUInt32BE(60)}`));
+  });
+
+  for (const version of versions) {
+    it(`${version} opens with its hub id, stations and history, and takes new readings`, async () => {
+      const { hub } = await startHub({ hubId: "", dataDir: copyOf(version) });
+      assert.equal(hub.hubId, "greenhouse-1a2b");
+      assert.deepEqual([hub.registry.get("air").name, hub.registry.get("shed").expiry], ["Greenhouse", 600]);
+      addStation(hub, AIR).record("co2", 500);
+      await hub.history.flush();
+      const points = async (station, step) =>
+        (await hub.history.query({ station, component: "co2", from: 0, to: Infinity, step })).points;
+      assert.deepEqual(
+        (await points("air", 0)).map(({ value }) => value),
+        [491, 492.5, 500],
+      );
+      assert.equal((await points("shed", 0)).length, 4);
+      const hour = { value: 401.5, min: 400, max: 403, count: 4 };
+      assert.deepEqual(await points("shed", 3600), [
+        { time: NOW - 40 * DAY, ...hour },
+        { time: NOW - DAY, ...hour },
+      ]);
+    });
+
+    it(`${version} still owes the broker and the export what it owed them`, async () => {
+      const link = new ScriptedLink();
+      const more = (context, store) => ({ outbox: new Outbox(context, link, store) });
+      const { outbox, store } = await openStore({ dataDir: copyOf(version), more });
+      assert.deepEqual([outbox.queued, outbox.dropped], [4, 1]);
+      link.up();
+      await until(() => outbox.queued === 0);
+      const backlog = (id, value) => ({
+        topic: `ss/b/air/${id}`,
+        payload: JSON.stringify([{ time: NOW, value }]),
+        qos: 1,
+      });
+      assert.deepEqual(
+        link.taken.items.sort((a, b) => a.topic.localeCompare(b.topic)),
+        [
+          { topic: "flow/alarm", payload: Buffer.from([0, 255]), qos: 2, retain: true },
+          backlog("co2", 492.5),
+          backlog("note", "né"),
+          backlog("relay/1", false),
+        ],
+      );
+      const { readings } = await store.database.call("readUnexported", [0, 0, -1, 0], 100);
+      assert.equal(readings.length, 8);
+    });
+  }
+});
