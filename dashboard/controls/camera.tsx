@@ -1,4 +1,4 @@
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../src/model/failure";
 import { isRecord } from "../../src/model/values";
 import type { ComponentView, StationView } from "../../src/model/views";
@@ -8,6 +8,7 @@ import { link } from "../hub/state";
 import { Icon } from "../look/icon";
 import { framesOf } from "./frames";
 
+const STARTING = "Starting the camera…";
 const RETRY_MS = 4000;
 /** A browser opens six connections to a host. Streams must leave some for commands. */
 const STREAMS = 3;
@@ -41,14 +42,15 @@ async function play(url: string, canvas: HTMLCanvasElement, signal: AbortSignal,
 /** A camera's picture. It streams only while it is on show, since the camera runs only while someone watches. */
 export function Camera({ station, component }: { station: StationView; component: ComponentView }) {
   const canvas = useRef<HTMLCanvasElement>(null);
-  const [note, setNote] = useState("Starting the camera…");
+  const [note, setNote] = useState(STARTING);
   const [attempt, setAttempt] = useState(0);
   const [shown, connected] = [useSignal(visible), useSignal(link) === "live"];
   const wants = shown && connected && station.presence !== "offline";
   const plays = useSignal(wanting).slice(0, STREAMS).includes(canvas);
   const url = address("stream.mjpg", { station: station.id, component: component.id });
 
-  useEffect(() => {
+  useLayoutEffect(() => {
+    setNote(STARTING);
     if (wants) wanting.set([...wanting.value, canvas]);
     return () => wanting.set(wanting.value.filter((other) => other !== canvas));
   }, [wants]);

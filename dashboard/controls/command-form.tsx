@@ -23,6 +23,12 @@ const CAMERA_FIELDS = new Map<string, readonly Parameter[]>([
   ],
 ]);
 
+export function cameraFieldsOf(station: StationView, { id, kind }: ComponentView): readonly Parameter[] | undefined {
+  return kind === "function" && station.components.some((other) => other.kind === "camera")
+    ? CAMERA_FIELDS.get(id)
+    : undefined;
+}
+
 function Field({ name, type, optional }: Parameter & { optional: boolean }) {
   const numeric = type === "int" || type === "float";
   const caption = <span class={name === NEW_VALUE ? "unseen" : undefined}>{capital(name.replaceAll("_", " "))}</span>;
@@ -62,8 +68,7 @@ export function CommandForm({ station, component }: { station: StationView; comp
   const { kind, id, argument, valueType, result } = component;
   const calls = kind === "function";
   const target = { station: station.id, component: id };
-  const parts =
-    calls && station.components.some((other) => other.kind === "camera") ? CAMERA_FIELDS.get(id) : undefined;
+  const parts = cameraFieldsOf(station, component);
   const single: Parameter | undefined = calls ? argument : { name: NEW_VALUE, type: valueType ?? "any" };
 
   const submit = (form: HTMLFormElement): void => {

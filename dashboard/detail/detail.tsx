@@ -1,7 +1,7 @@
 import { isSwitch } from "../../src/model/station";
 import type { ComponentView, StationView } from "../../src/model/views";
 import { Camera } from "../controls/camera";
-import { CommandForm } from "../controls/command-form";
+import { CommandForm, cameraFieldsOf } from "../controls/command-form";
 import { Switch } from "../controls/switch";
 import { useSignal } from "../hub/signal";
 import { type LiveStation, stations } from "../hub/state";
@@ -35,6 +35,8 @@ function Tab({ station, component, chosen }: Props & { chosen: boolean }) {
 
 function Control({ station, component }: Props) {
   const look = lookOf(component);
+  // The rest of a camera's help spells out the JSON that its form stands in for.
+  const help = cameraFieldsOf(station, component) ? component.help?.replace(/\. .*/, ".") : component.help;
   const Input = isSwitch(component) ? Switch : CommandForm;
   return (
     <li style={tint(look)}>
@@ -43,7 +45,7 @@ function Control({ station, component }: Props) {
         <h3>
           {titleOf(component)} <b>{current(component)}</b>
         </h3>
-        {component.help && <p>{component.help}</p>}
+        {help && <p>{help}</p>}
       </div>
       <Input station={station} component={component} />
     </li>

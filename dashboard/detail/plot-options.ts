@@ -13,6 +13,12 @@ const SECONDS = format({ timeStyle: "medium" });
 const MINUTES = format({ timeStyle: "short" });
 const DAYS = format({ month: "short", day: "numeric" });
 
+const TICK_SECONDS = [
+  ...[1, 60].flatMap((unit) => [1, 2, 5, 10, 15, 30].map((count) => count * unit)),
+  ...[1, 2, 3, 6, 12].map((hours) => hours * 3600),
+  ...[1, 2, 3, 7, 14, 30, 60, 90, 180, 365].map((days) => days * 86_400),
+];
+
 /** In the reader's own way of writing times. Midnight shows the day. */
 function timeLabels(_plot: uPlot, ticks: number[], _axis: number, _space: number, step: number): string[] {
   return ticks.map((tick) => {
@@ -28,7 +34,7 @@ export function plotOptions(host: HTMLElement, isSwitch: boolean, hooks: PlotHoo
   const colour = (name: string): string => style.getPropertyValue(name).trim();
   const tone = (alpha: number): string => colour("--tone").replace(/\)$/, ` / ${alpha})`);
   const axis = { stroke: colour("--soft"), font: `12px ${style.fontFamily}`, ticks: { show: false } };
-  const edge: uPlot.Series = { stroke: tone(0), points: { show: false }, show: !isSwitch };
+  const edge: uPlot.Series = { stroke: tone(0.3), points: { show: false }, show: !isSwitch };
   const onOff: uPlot.Axis = { splits: [0, 1], values: ["Off", "On"] };
 
   const fade = ({ ctx, bbox }: uPlot): CanvasGradient => {
@@ -61,7 +67,7 @@ export function plotOptions(host: HTMLElement, isSwitch: boolean, hooks: PlotHoo
     },
     scales: { y: isSwitch ? { range: [-0.1, 1.1] } : {} },
     axes: [
-      { ...axis, grid: { show: false }, space: 84, size: 32, values: timeLabels },
+      { ...axis, grid: { show: false }, space: 84, incrs: TICK_SECONDS, size: 32, values: timeLabels },
       {
         ...axis,
         grid: { stroke: colour("--line"), width: 1 },
@@ -83,7 +89,7 @@ export function plotOptions(host: HTMLElement, isSwitch: boolean, hooks: PlotHoo
       edge,
       edge,
     ],
-    bands: isSwitch ? [] : [{ series: [2, 3], fill: tone(0.22) }],
+    bands: isSwitch ? [] : [{ series: [2, 3], fill: tone(0.16) }],
     hooks: { setSelect: [select], setCursor: [point] },
   };
 }

@@ -18,20 +18,23 @@ function numeric(points: readonly HistoryPoint[]) {
   });
 }
 
-/** The usual pause between points, and never less than a bucket. */
-function pace(points: readonly (HistoryPoint & { step?: number })[]): number {
-  const pauses = points.slice(1).map(({ time }, at) => time - (points[at]?.time ?? time));
-  return Math.max(pauses.sort((a, b) => a - b)[pauses.length >> 1] ?? 0, (points[0]?.step ?? 0) * 1000, 1000);
+/** Whether the pause before each point is a gap. Its neighbours count too, since an interval can be changed. */
+function gapsBefore(times: readonly number[], stepMs: number): boolean[] {
+  const pauses = times.map((time, at) => time - (times[at - 1] ?? time));
+  const usual = [...pauses].sort((a, b) => a - b)[Math.floor((pauses.length - 1) * 0.75)] ?? 0;
+  return pauses.map(
+    (pause, at) => pause > GAP * Math.max(usual, stepMs, 1000, pauses[at - 1] ?? 0, pauses[at + 1] ?? 0),
+  );
 }
 
 /** A switch reports only its changes, so its line has no gaps, and goes on to `heldUntil`. */
-export function columnsOf(points: readonly HistoryPoint[], heldUntil?: number): Columns {
-  const longest = heldUntil === undefined ? pace(points) * GAP : Infinity;
-  const rows = numeric(points).flatMap((point, at, all) => {
-    const before = all[at - 1]?.time ?? point.time;
-    const gap = { time: before + 1, value: null, min: null, max: null };
-    return point.time - before > longest ? [gap, point] : [point];
-  });
+export function columnsOf(points: readonly (HistoryPoint & { step?: number })[], heldUntil?: number): Columns {
+  const all = numeric(points);
+  const times = all.map(({ time }) => time);
+  const gaps = heldUntil === undefined ? gapsBefore(times, (points[0]?.step ?? 0) * 1000) : [];
+  const rows = all.flatMap((point, at) =>
+    gaps[at] ? [{ time: point.time - 1, value: null, min: null, max: null }, point] : [point],
+  );
   const last = rows.at(-1);
   if (last && heldUntil !== undefined && heldUntil > last.time) rows.push({ ...last, time: heldUntil });
   return [

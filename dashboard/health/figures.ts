@@ -18,8 +18,7 @@ export function figuresOf(metrics: Metrics, prefixes: readonly string[]): [name:
   return metrics.flatMap(({ name, labels, value }) => {
     const [prefix = "", ...words] = name.replace(/_total$/, "").split("_");
     if (!prefixes.includes(prefix) || name === "mqtt_connected") return [];
-    const rest = [...words.filter((word) => word !== "bytes"), ...Object.values(labels)];
-    const title = capital(rest.join(" ").replaceAll("_", " ")) || "Size";
+    const title = capital([...words, ...Object.values(labels)].join(" ").replace("bytes", "data"));
     return [[title, words.includes("bytes") ? showBytes(value) : showValue(value)]];
   });
 }

@@ -1,4 +1,3 @@
-import { isPortProblem } from "../../src/model/ports";
 import type { HealthSummary } from "../../src/web/shapes";
 import { useSignal } from "../hub/signal";
 import { health } from "../hub/state";
@@ -7,6 +6,7 @@ import { Badge } from "../look/parts";
 import { capital, count, showValue } from "../look/words";
 import { figuresOf, type Metrics, total, useReport } from "./figures";
 import { Ports } from "./ports";
+import { countProblems, isTrouble } from "./problems";
 
 interface Service {
   readonly title: string;
@@ -32,6 +32,7 @@ function ServiceCard({ service, conditions, metrics }: { service: Service; condi
   const [status, message] = condition ? [condition.status, condition.message] : (service.silent ?? []);
   if (status === undefined) return null;
   const level = condition?.level ?? "quiet";
+  const asides = conditions.filter(({ part }) => service.parts.some((name) => part.startsWith(`${name}:`)));
   return (
     <section class={`panel service ${level}`} aria-label={service.title}>
       <header>
@@ -40,6 +41,9 @@ function ServiceCard({ service, conditions, metrics }: { service: Service; condi
         <Badge level={level}>{capital(status)}</Badge>
       </header>
       <p>{message}</p>
+      {asides.map((aside) => (
+        <p key={aside.part}>{aside.message}</p>
+      ))}
       <dl class="facts">
         {figuresOf(metrics, service.parts).map(([name, figure]) => (
           <div key={name}>
@@ -53,11 +57,11 @@ function ServiceCard({ service, conditions, metrics }: { service: Service; condi
 }
 
 export function HealthView() {
-  const { conditions, ports } = useSignal(health);
+  const summary = useSignal(health);
+  const { conditions, ports } = summary;
   const { report, readingsPerSecond } = useReport();
   const metrics = report?.metrics ?? [];
-  const troubled = conditions.filter(({ level }) => level === "warning" || level === "error");
-  const problems = troubled.length + ports.filter(isPortProblem).length;
+  const problems = countProblems(summary);
   const totals = {
     "Readings a second": readingsPerSecond && Math.round(readingsPerSecond * 10) / 10,
     "Commands confirmed": report && total(metrics, "commands_total", { result: "confirmed" }),
@@ -80,7 +84,7 @@ export function HealthView() {
           </form>
         )}
       </header>
-      {troubled.map(({ part, level, message }) => (
+      {conditions.filter(isTrouble).map(({ part, level, message }) => (
         <div key={part} class={`notice ${level}`}>
           <Icon name="alert" />
           <p>{message}</p>
@@ -94,13 +98,11 @@ export function HealthView() {
           </div>
         ))}
       </dl>
-      <div class="columns">
-        <Ports ports={ports} />
-        <div>
-          {SERVICES.map((service) => (
-            <ServiceCard key={service.title} service={service} conditions={conditions} metrics={metrics} />
-          ))}
-        </div>
+      <Ports ports={ports} />
+      <div class="services">
+        {SERVICES.map((service) => (
+          <ServiceCard key={service.title} service={service} conditions={conditions} metrics={metrics} />
+        ))}
       </div>
     </>
   );

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { Card } from "./card";
 import type { CardPlan } from "./cards";
 
@@ -6,6 +6,11 @@ import type { CardPlan } from "./cards";
 const SPARE_ROWS = 2;
 
 let lastScroll = 0;
+
+/** Scrolling redraws the grid, but not the cards that stay in it. */
+function Slot({ live, component }: Omit<CardPlan, "key">) {
+  return useMemo(() => <Card live={live} component={component} />, [live, component]);
+}
 
 /** Draws only the rows that are on or near the screen. The style sheet decides how many columns there are. */
 export function Grid({ cards }: { cards: readonly CardPlan[] }) {
@@ -45,7 +50,7 @@ export function Grid({ cards }: { cards: readonly CardPlan[] }) {
   return (
     <ul class="grid" ref={list} style={style} aria-label="Cards">
       {cards.slice(first * columns, (first + rows) * columns).map(({ key, ...plan }) => (
-        <Card key={key} {...plan} />
+        <Slot key={key} {...plan} />
       ))}
     </ul>
   );

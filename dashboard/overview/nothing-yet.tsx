@@ -1,6 +1,6 @@
 import { isPortProblem } from "../../src/model/ports";
 import { useSignal } from "../hub/signal";
-import { health } from "../hub/state";
+import { health, link } from "../hub/state";
 import { Icon } from "../look/icon";
 import { Empty } from "../look/parts";
 
@@ -30,6 +30,13 @@ export function PortNews() {
 }
 
 export function NothingYet() {
+  if (useSignal(link) === "cut off") {
+    return (
+      <Empty icon="server" title="The hub is away">
+        <p>Check that Node-RED is running. The cards come back by themselves.</p>
+      </Empty>
+    );
+  }
   return (
     <Empty icon="plug" title="Plug in a board">
       <p>Connect a sensor or relay board to the hub by USB. Its card appears here by itself, within seconds.</p>

@@ -1,4 +1,4 @@
-import { isPortProblem } from "../../src/model/ports";
+import { countProblems } from "../health/problems";
 import { useSignal } from "../hub/signal";
 import { health, link } from "../hub/state";
 import { Icon, IconButton } from "../look/icon";
@@ -16,11 +16,10 @@ const LINK_BADGES = {
 };
 
 export function Navigation() {
-  const { hub, conditions, ports } = useSignal(health);
+  const summary = useSignal(health);
   const onHealth = useSignal(route).view === "health";
   const chosen = useSignal(theme);
-  const troubled = conditions.filter(({ level }) => level === "warning" || level === "error");
-  const problems = troubled.length + ports.filter(isPortProblem).length;
+  const problems = countProblems(summary);
   return (
     <header class="top">
       <div>
@@ -28,7 +27,7 @@ export function Navigation() {
           <img src="icon.svg" alt="" width="30" height="30" />
           <span>
             <b>Rollcall</b>
-            <small>{hub}</small>
+            <small>{summary.hub}</small>
           </span>
         </a>
         <nav>

@@ -6,7 +6,7 @@ export const webFields = {
   /** A TCP port of the hub's own that serves the dashboard and the API at its root; 0 is none. */
   webPort: port(0, { advanced: true }),
   /** Whether that port listens on every address, and not on loopback alone. */
-  webOpen: flag(false, { advanced: true }),
+  webLan: flag(false, { advanced: true }),
   /** A folder that the own port serves at its root. A relative path starts in the hub's data folder. */
   webFolder: text("", { advanced: true }),
 };

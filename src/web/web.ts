@@ -6,7 +6,7 @@ import { answer, answerFailure, setSafeHeaders } from "./answer";
 import { CameraStreams } from "./api/camera-streams";
 import { addressOf } from "./http/address";
 import { Refusal } from "./http/refusal";
-import { responseOn } from "./http/respond";
+import { redirect, responseOn } from "./http/respond";
 import { Clients } from "./live/clients";
 import { OwnPort } from "./own-port";
 import type { WebServices } from "./services";
@@ -35,7 +35,7 @@ export class Web implements Part<WebSettings> {
 
   async configure(settings: WebSettings): Promise<void> {
     const { health } = this.context;
-    const { webPort, webOpen } = settings;
+    const { webPort, webLan } = settings;
     const token = settings.webToken.trim();
     if (this.gate?.token !== token) {
       this.gate = new Gate(this.context, token);
@@ -43,18 +43,20 @@ export class Web implements Part<WebSettings> {
       this.cameras.dropAll();
     }
     this.folder = await userFolder(this.context, settings);
-    if (webPort > 0 && webOpen && !token) {
+    if (webPort > 0 && webLan && !token) {
       const message = `The web port ${webPort} is open to the network, but lets no other machine in. Set a web token.`;
       health.report("web:token", { level: "warning", status: "no web token", message });
     } else health.clear("web:token");
-    if (this.ownPort?.port === webPort && this.ownPort.open === webOpen) return;
+    if (this.ownPort?.port === webPort && this.ownPort.open === webLan) return;
     await this.ownPort?.close();
-    this.ownPort = webPort > 0 ? this.makeOwnPort(webPort, webOpen) : undefined;
+    this.ownPort = webPort > 0 ? this.makeOwnPort(webPort, webLan) : undefined;
     await this.ownPort?.listen();
   }
 
   async stop(): Promise<void> {
     this.gate = undefined;
+    // The last thing that a page shows should be that the relays went off.
+    this.clients.flush();
     this.clients.closeAll(1001, "The hub stopped.");
     this.cameras.dropAll();
     await this.ownPort?.close();
@@ -98,7 +100,8 @@ export class Web implements Part<WebSettings> {
     return new OwnPort(this.context.health, port, open, {
       request: (request, response) => {
         const base = baseOf(request);
-        void this.handleRequest(request, response, base, base === "/" ? this.folder : undefined);
+        if (`${request.url}/` === SECOND_BASE) redirect(response, `.${SECOND_BASE}`);
+        else void this.handleRequest(request, response, base, base === "/" ? this.folder : undefined);
       },
       upgrade: (request, socket, head) => void this.handleUpgrade(request, socket, head, baseOf(request)),
     });

@@ -18,7 +18,7 @@ async function changeConfig({ request, services }: Call): Promise<object> {
 async function rollCall({ request, services }: Call): Promise<readonly object[]> {
   const body = await readJson(request);
   allowOnly(Object.keys(body), ["wait"]);
-  return services.rollCall(wholeNumber("wait", String(body.wait ?? 2), 1, LONGEST_ROLL_CALL_S) * 1000);
+  return services.rollCall(wholeNumber("wait", JSON.stringify(body.wait ?? 2), 1, LONGEST_ROLL_CALL_S) * 1000);
 }
 
 async function portIn({ request }: Call): Promise<string> {

@@ -51,15 +51,13 @@ export class Client {
   flush(): void {
     this.again = this.sending;
     if (this.sending || this.feed.waiting === 0 || this.socket.readyState !== this.socket.OPEN) return;
-    const messages = this.feed.take();
-    this.again = this.feed.waiting > 0;
-    const last = messages.pop() ?? "";
-    this.sending = true;
-    for (const message of messages) this.socket.send(message);
-    this.socket.send(last, () => {
-      this.sending = false;
-      if (this.again) setImmediate(() => this.flush());
-    });
+    try {
+      this.sendBatch();
+    } catch (error) {
+      // This runs from a timer, where an exception would end Node-RED.
+      this.context.health.log.error(`A WebSocket client was dropped: ${messageOf(error)}`);
+      this.socket.terminate();
+    }
   }
 
   /** A ping queues behind the data, so a client that has stopped reading is found like one that is gone. */
@@ -78,6 +76,18 @@ export class Client {
     this.socket.removeAllListeners("message");
     this.socket.close(code, reason);
     this.socket.terminate();
+  }
+
+  private sendBatch(): void {
+    const messages = this.feed.take();
+    this.again = this.feed.waiting > 0;
+    const last = messages.pop() ?? "";
+    this.sending = true;
+    for (const message of messages) this.socket.send(message);
+    this.socket.send(last, () => {
+      this.sending = false;
+      if (this.again) setImmediate(() => this.flush());
+    });
   }
 
   private async receive(data: Buffer): Promise<void> {

@@ -42,6 +42,10 @@ export class Clients {
     this.server?.handleUpgrade(request, socket, head, (webSocket) => this.add(webSocket, feed));
   }
 
+  flush(): void {
+    for (const client of this.clients) client.flush();
+  }
+
   closeAll(code: number, reason: string): void {
     for (const client of this.clients) client.close(code, reason);
     this.clients.clear();
@@ -82,7 +86,7 @@ export class Clients {
     for (const client of this.clients) note(client);
     this.flushing ??= setTimeout(() => {
       this.flushing = undefined;
-      for (const client of this.clients) client.flush();
+      this.flush();
     }, FLUSH_MS);
   }
 

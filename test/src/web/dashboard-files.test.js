@@ -61,6 +61,11 @@ describe("the dashboard's chart", () => {
     assert.deepEqual([...columnsOf([at(1, false), at(2, true)], 900_000)[1]], [0, 1, 1]);
   });
 
+  it("keeps the line whole after the interval was made longer", () => {
+    const seconds = [...Array(50).keys(), 109, 169, 229];
+    assert.ok(!columnsOf(seconds.map((second) => at(second, 1)))[1].includes(null));
+  });
+
   it("weighs each bucket by its readings", () => {
     const bucket = { ...at(0, 10), min: 5, max: 30, count: 9 };
     assert.deepEqual({ ...statisticsOf([bucket, at(60, 20)]) }, { Lowest: 5, Mean: 11, Highest: 30 });

@@ -52,6 +52,8 @@ describe("the hub's own web port", () => {
     assert.equal((await web.ask("", { headers: { "If-None-Match": headers.etag } })).status, 304);
     assert.equal((await web.ask("a%20b")).headers.location, "./a%20b/");
     assert.equal((await web.ask("a%20b/")).text, "deep");
+    assert.equal((await web.ask("rollcall")).headers.location, "./rollcall/");
+    assert.match((await web.ask("rollcall/")).text, /<title>Rollcall/);
     for (const path of ["ping", "rollcall/ping"]) assert.equal((await web.ask(path)).text, "Pong");
   });
 

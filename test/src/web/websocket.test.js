@@ -104,6 +104,17 @@ describe("ws", () => {
     await web.logs.find((line) => line.includes("64 KiB"));
   });
 
+  it("tells clients the last state before it stops", async () => {
+    const web = await startWeb();
+    const { record } = addStation(web, { id: "heater", components: [RELAY] });
+    const { messages, closed } = await openSocket(`${web.url}ws`);
+    await messages.find();
+    record("relay", false);
+    await web.web.stop();
+    assert.equal(await closed, 1001);
+    assert.deepEqual(messages.items.at(-1).relays, { relay: false });
+  });
+
   it("listens to readings only while a client is connected", async () => {
     const web = await startWeb();
     const listeners = () => web.registry.listeners.reading?.length ?? 0;

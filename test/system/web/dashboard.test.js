@@ -44,7 +44,7 @@ describe("the dashboard", () => {
     for (const name of [/^Relay/, "Health"]) {
       assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 320);
       await page.getByRole("link", { name }).first().click();
-      await page.locator(".columns").waitFor();
+      await page.locator(name === "Health" ? ".services" : ".columns").waitFor();
     }
     assert.equal(await page.locator("html").getAttribute("data-theme"), "dark");
     await press("Theme: auto");
@@ -152,7 +152,10 @@ describe("the dashboard", () => {
     assert.ok((await page.locator(".card").count()) < 60);
 
     await page.locator(".card a").first().focus();
-    for (let at = 0; at < 60; at++) await page.keyboard.press("Tab", { delay: 20 });
+    for (let at = 0; at < 60; at++) {
+      await page.keyboard.press("Tab");
+      await page.locator(".card:focus-within + .card").waitFor();
+    }
     assert.match(await page.locator(":focus").innerText(), /shed-61$/);
     await page.evaluate(() => scrollTo(0, document.body.scrollHeight));
     tell(402);

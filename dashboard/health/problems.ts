@@ -1,0 +1,11 @@
+import type { Condition } from "../../src/model/health";
+import { isPortProblem } from "../../src/model/ports";
+import type { HealthSummary } from "../../src/web/shapes";
+
+export function isTrouble({ level }: Condition): boolean {
+  return level === "warning" || level === "error";
+}
+
+export function countProblems({ conditions, ports }: HealthSummary): number {
+  return conditions.filter(isTrouble).length + ports.filter(isPortProblem).length;
+}
