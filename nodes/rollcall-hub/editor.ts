@@ -12,6 +12,10 @@ function prepareTabs(node: EditorNode): void {
   const tabs = RED.tabs.create({ id: "rollcall-tabs", onchange });
   for (const id of Object.keys(sections)) tabs.addTab({ id, label: node._(`tab.${id}`) });
   tabs.activateTab(pages.has(".rollcall-problem:not(:empty)").attr("data-tab") ?? "boards");
+  const brokerOff = $('<p class="rollcall-empty">').text(node._("note.brokerOff"));
+  pages.filter('[data-tab="broker"]').prepend(brokerOff);
+  const address = $("#node-config-input-brokerUrl");
+  address.on("input", () => brokerOff.toggle(String(address.val()).trim() !== "")).trigger("input");
   // The tray has no width until it is on the page.
   setTimeout(() => tabs.resize());
 }

@@ -15,7 +15,7 @@ const bridgeColumns = {
 export const bridgeFields = {
   /** Comma-separated URLs of the other broker, as in `brokerUrl`. Empty means no bridge. */
   bridgeUrl: text("", { advanced: true }),
-  bridgeUser: text("", { secret: true, advanced: true }),
+  bridgeUser: text("", { secret: true, readable: true, advanced: true }),
   bridgePassword: text("", { secret: true, advanced: true }),
   bridgeTls: tls({ advanced: true }),
   /** `out` is from this hub to the other broker. */

@@ -7,7 +7,7 @@ export const sessionFields = {
    * It is checked on connecting, since the message for a bad setting would quote a password inside it.
    */
   brokerUrl: text(""),
-  brokerUser: text("", { secret: true }),
+  brokerUser: text("", { secret: true, readable: true }),
   brokerPassword: text("", { secret: true }),
   /** The CA and the client certificate for mqtts and wss. */
   brokerTls: tls(),
