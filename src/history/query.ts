@@ -2,6 +2,7 @@ import { Failure, quote } from "../model/failure";
 import type { HistoryQuery } from "../model/history";
 import { END_OF_TIME } from "../store/batch";
 import type { SeriesQuery } from "../store/worker/operations";
+import { MINUTE_MS } from "../store/worker/rows";
 import type { Position } from "../store/worker/scan";
 
 const DEFAULT_POINTS = 1000;
@@ -22,8 +23,11 @@ export function cursorOf({ stepMs, time, ordinal }: Position): string {
 
 function positionOf(cursor: string): Position {
   const parts = /^(\d{1,13})-(\d{1,14})-(\d{1,9})$/.exec(cursor);
-  if (!parts) refuse("cursor", cursor, "the next of an earlier page");
-  return { stepMs: Number(parts[1]), time: Number(parts[2]), ordinal: Number(parts[3]) };
+  const stepMs = Number(parts?.[1]);
+  // No page has such a step, and it would have all raw readings read in one go.
+  const odd = stepMs > MINUTE_MS && stepMs % MINUTE_MS !== 0;
+  if (!parts || odd) refuse("cursor", cursor, "the next of an earlier page");
+  return { stepMs, time: Number(parts[2]), ordinal: Number(parts[3]) };
 }
 
 /** Checks a query from outside, and puts it in the store's terms. */

@@ -152,6 +152,7 @@ describe("history", () => {
     for (const [name, value] of Object.entries(bad)) {
       await assert.rejects(rig.query("co2", { [name]: value }), { status: `bad ${name}` });
     }
+    await assert.rejects(rig.query("co2", { cursor: "86400001-0-0" }), { status: "bad cursor" });
     await assert.rejects(rig.query("co2", { from: 2, to: 1 }), /from is later than its to/);
   });
 
