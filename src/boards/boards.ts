@@ -43,6 +43,7 @@ export class Boards extends Events<{ changed: string }> implements Part<BoardSet
     private readonly options: BoardsOptions,
   ) {
     super((error) => context.health.log.error(messageOf(error)));
+    context.health.refusals("bad_line");
     this.machine = options.machine ?? thisMachine;
     this.identities = new Identities(context);
     this.plans = new Plans(options.dialects, context.memory);

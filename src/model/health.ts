@@ -67,12 +67,17 @@ export class Health extends Events<{ changed: string }> {
 
   /** Counts refused input by `reason` (a fixed word), and logs it once for each `subject` (a port, a topic). */
   refuse(reason: string, subject: string, message: string): void {
-    this.counter("refused_total", "Input that was refused, by reason.", { reason }).value++;
+    this.refusals(reason).value++;
     const key = `${reason} ${subject.slice(0, 200)}`;
     if (this.reported.has(key) || this.reported.size > REMEMBERED_REPORTS) return;
     this.reported.add(key);
     const full = this.reported.size > REMEMBERED_REPORTS;
     this.log.warn(full ? "Many kinds of input were refused. Further ones are counted, but not logged." : message);
+  }
+
+  /** Asking for it is enough to make it show at 0. */
+  refusals(reason: string): Counter {
+    return this.counter("refused_total", "Input that was refused, by reason.", { reason });
   }
 
   /** The same name and labels always give the same counter. */

@@ -31,6 +31,6 @@ export const shown: Shown = {
   ...each(["bridgeUser", "bridgePassword", "bridgeTls", "bridgeTopics"], bridged),
   ...each(["influxApi", "influxDatabase", "influxToken"], given("influxUrl")),
   influxOrg: both(given("influxUrl"), (value) => value("influxApi") === "v2"),
-  ...each(["webOpen", "webFolder"], given("webPort")),
+  ...each(["webLan", "webFolder"], given("webPort")),
   lanInterval: given("browseLan"),
 };
