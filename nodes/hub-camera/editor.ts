@@ -27,7 +27,7 @@ RED.nodes.registerType("hub-camera", {
   category: "rollcall",
   color: "#9fd8c8",
   icon: "rollcall-camera.svg",
-  paletteLabel: "camera",
+  paletteLabel: "hub camera",
   inputs: 1,
   outputs: 1,
   defaults: form.defaults,

@@ -7,7 +7,7 @@ RED.nodes.registerType("station-history", {
   category: "rollcall",
   color: "#b9cdea",
   icon: "rollcall-history.svg",
-  paletteLabel: "history",
+  paletteLabel: "station history",
   inputs: 1,
   outputs: 1,
   defaults: form.defaults,

@@ -8,7 +8,7 @@ const WINDOWS = "COM*";
 export const portFields = {
   /** One default for every system, so that a flow file can move between them. */
   ports: text([LINUX, MACOS, WINDOWS].join(",")),
-  ignorePorts: text("", { advanced: true }),
+  ignorePorts: text(""),
   /** Ports whose dialect or baud rate is fixed. A pinned port is opened even where its USB id looks foreign. */
   pinnedPorts: rows(
     {

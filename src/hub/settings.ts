@@ -26,7 +26,7 @@ export const hubSections = {
   mqtt: clientFields,
   broker: brokerFields,
   network: networkFields,
-  history: { ...storeFields, ...historyFields },
+  history: { historyEnabled: historyFields.historyEnabled, ...storeFields, ...historyFields },
   web: webFields,
 };
 

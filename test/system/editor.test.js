@@ -143,8 +143,14 @@ describe(`the editor of Node-RED ${major}`, () => {
         wires: [],
       }));
       const viewport = { width: 1500, height: 1150 };
-      const editor = await start({ nodes, hub: { simulate: true }, colorScheme, viewport });
+      const editor = await start({ nodes, hub: { simulate: true }, viewport });
       const { page, tray } = editor;
+      if (colorScheme === "dark") {
+        await page.evaluate(() => localStorage.setItem("view-dark-theme", "dark"));
+        await page.reload();
+        await page.locator("html.nr-theme-dark #usb-sensor-in").waitFor();
+        await page.locator("#red-ui-loading-progress").waitFor({ state: "hidden" });
+      }
 
       async function inspect(name) {
         await page.evaluate(() => $(".rollcall-form details").prop("open", true));
@@ -171,6 +177,9 @@ describe(`the editor of Node-RED ${major}`, () => {
         if (tabs.length === 0) await inspect(type);
         await editor.close("cancel");
       }
+      await page.evaluate(() => RED.sidebar.show("rollcall"));
+      await page.locator(".rollcall-station").first().waitFor();
+      await screenshot(page, `editor-${major}-${colorScheme}-stations`);
       assert.deepEqual(editor.errors, []);
     });
   }
