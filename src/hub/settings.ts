@@ -18,6 +18,7 @@ export const identityFields = {
   dataDir: text("", { advanced: true }),
 };
 
+const { historyEnabled, ...otherHistoryFields } = historyFields;
 const networkFields = { ...conventionFields, expiry: number(30, { live: true }), ...lanFields, ...outboxFields };
 
 /** Every setting of a hub, by the tab of the dialog that shows it. */
@@ -26,7 +27,7 @@ export const hubSections = {
   mqtt: clientFields,
   broker: brokerFields,
   network: networkFields,
-  history: { historyEnabled: historyFields.historyEnabled, ...storeFields, ...historyFields },
+  history: { historyEnabled, ...storeFields, ...otherHistoryFields },
   web: webFields,
 };
 

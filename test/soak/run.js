@@ -43,14 +43,21 @@ async function inflict(world, random, count, tally, spared = []) {
   }
 }
 
-/** The least of several looks, since a command or a flush may be under way during one. */
+/** The median of several looks, since a ping or a flush may be under way during one. */
 async function level(world) {
   await world.recovered();
+  await world.rest();
   const looks = [];
-  for (let look = 0; look < 6; look++) looks.push(await sleep(400).then(() => probe(world.red)));
-  return Object.fromEntries(
-    ["descriptors", "timers", "heap"].map((key) => [key, Math.min(...looks.map((look) => look[key]))]),
-  );
+  for (let look = 0; look < 7; look++) looks.push(await sleep(400).then(() => probe(world.red)));
+  const median = (key) => looks.map((look) => look[key]).sort((a, b) => a - b)[3];
+  return { descriptors: median("descriptors"), timers: median("timers"), heap: median("heap") };
+}
+
+/** Timers that end by themselves, such as a broker's first minute, get time to do so. */
+async function levelAfter(world, before) {
+  let after = await level(world);
+  for (let more = 0; more < 20 && after.timers > before.timers; more++) after = await level(world);
+  return after;
 }
 
 async function soak(count, seed) {
@@ -65,7 +72,7 @@ async function soak(count, seed) {
   await inflict(world, random, warming, tally, ["kill -9"]);
   const before = await level(world);
   await inflict(world, random, count - mixed - warming, tally, ["kill -9"]);
-  const after = await level(world);
+  const after = await levelAfter(world, before);
 
   world.streaming = false;
   await world.recovered();

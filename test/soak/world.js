@@ -1,5 +1,8 @@
 // Everything that a soak can break: real Node-RED, Mosquitto, boards on pseudo-terminals, a small disk and a clock.
 const { execFileSync } = require("node:child_process");
+const { once } = require("node:events");
+const http = require("node:http");
+const { text: readText } = require("node:stream/consumers");
 const fs = require("node:fs");
 const { join } = require("node:path");
 const mqtt = require("mqtt");
@@ -54,6 +57,7 @@ class World {
   /** False once the boards should stop making readings. */
   streaming = true;
   #numbers = 0;
+  #asking = new Set();
 
   constructor(ledger) {
     this.ledger = ledger;
@@ -140,20 +144,24 @@ class World {
     const station = this.stations.get(serial);
     const id = this.ledger.command(serial, on);
     if (byMqtt) return void this.client.publish(`ss/c/${station}/relay`, JSON.stringify({ value: on, id }), () => {});
-    const request = {
-      method: "POST",
-      headers: { "Content-Type": "application/json", Connection: "close" },
-      body: JSON.stringify({ station, payload: on }),
-      signal: AbortSignal.timeout(12_000),
-    };
-    fetch(`${this.red.url}/switch`, request).then(
-      (response) => this.ledger.result(id, response.ok),
+    const asking = this.#ask("switch", { station, payload: on }).then(
+      ({ ok }) => this.ledger.result(id, ok),
       () => {},
     );
+    this.#asking.add(asking);
+    void asking.then(() => this.#asking.delete(asking));
+  }
+
+  /** Every command has ended, and every relay is off, so that no on-time is running. */
+  async rest() {
+    await Promise.all(this.#asking);
+    for (const serial of RELAYS) {
+      await until(async () => (await this.#ask("switch", { station: this.stations.get(serial), payload: false })).ok);
+    }
   }
 
   async metric(name) {
-    const text = await (await this.#get("metrics")).text();
+    const { text } = await this.#ask("rollcall/metrics");
     const lines = text.split("\n").filter((line) => line.startsWith(`rollcall_${name}`));
     if (lines.length === 0) throw new Error(`There is no metric ${name}.`);
     return lines.reduce((sum, line) => sum + Number(line.split(" ").pop()), 0);
@@ -162,7 +170,7 @@ class World {
   /** Every board is back under its own id, and nothing waits for the broker. */
   recovered() {
     const healthy = async () => {
-      const { stations } = await (await this.#get("api/stations")).json();
+      const { stations } = JSON.parse((await this.#ask("rollcall/api/stations")).text);
       const back = [...this.stations].every(([serial, id]) => stations[id]?.port === this.boards.get(serial).path);
       const last = this.#numbers;
       return (
@@ -174,9 +182,19 @@ class World {
     return until(healthy, "the hub to recover", 60_000);
   }
 
-  /** No connection is left open, to be counted as a descriptor. */
-  #get(path) {
-    return fetch(`${this.red.url}/rollcall/${path}`, { headers: { Connection: "close" } });
+  /** On a connection of its own, so that none is left open to be counted as a descriptor. */
+  async #ask(path, body) {
+    const options = {
+      agent: false,
+      signal: AbortSignal.timeout(12_000),
+      method: body ? "POST" : "GET",
+      headers: { "Content-Type": "application/json" },
+    };
+    const [response] = await once(
+      http.request(`${this.red.url}/${path}`, options).end(JSON.stringify(body)),
+      "response",
+    );
+    return { ok: response.statusCode === 200, text: await readText(response) };
   }
 
   /** A lasting session, so that it misses nothing that the broker has taken. */
