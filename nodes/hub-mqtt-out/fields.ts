@@ -1,4 +1,4 @@
-import { topicFault } from "../../src/mqtt/client/filters";
+import { topicFault } from "../../src/mqtt/format/filters";
 import { choice, text } from "../../src/settings/fields";
 
 export const fields = {

@@ -4,15 +4,12 @@ import { Failure } from "../model/failure";
 import type { Context } from "../model/part";
 import { Registry } from "../model/registry";
 import { monotonic, pause } from "../model/time";
-import type { Channel } from "../mqtt/channel";
-import { Claims } from "../mqtt/hubs/claims";
-import { Peers } from "../mqtt/hubs/peers";
-import { Inbound } from "../mqtt/inbound";
-import { AT_MOST_ONCE, Outbound } from "../mqtt/outbound";
-import { isValue } from "../mqtt/payload";
-import { Roster } from "../mqtt/roster";
+import type { Channel } from "../mqtt/channel/channel";
+import { makeChannel } from "../mqtt/channel/channel";
+import { AT_MOST_ONCE } from "../mqtt/channel/outbound";
+import { isValue } from "../mqtt/format/payload";
+import { topics } from "../mqtt/format/topics";
 import { StationSource } from "../mqtt/stations/station-source";
-import { topics } from "../mqtt/topics";
 import { number } from "../settings/fields";
 import { type Broker, brokerOptions, withBroker } from "./broker";
 import type { Given, Options } from "./subcommand";
@@ -40,14 +37,8 @@ export function followStations({ link, health }: Broker): Channel {
   const commands = new Commands(registry, health);
   // No hub can have an empty id, so nothing on the broker is taken for this program's own.
   const context: Context = { hubId: "", dataDir: "", registry, commands, health, memory: new Map() };
-  const inbound = new Inbound(link, health, () => false);
-  const roster = new Roster(context);
-  const peers = new Peers(link, inbound, health);
-  const outbound = new Outbound(link, context);
-  const claims = new Claims(context, roster, peers);
-  const outbox = { qos: 0, sendReading() {} } as const;
-  const channel: Channel = { ...context, link, outbox, inbound, outbound, roster, peers, claims };
-  inbound.start();
+  const channel = makeChannel(context, link, { qos: 0, sendReading() {} });
+  channel.inbound.start();
   new StationSource(channel).start();
   return channel;
 }

@@ -1,11 +1,11 @@
 import { mkdirSync, readFileSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { replaceFile } from "../io/replace-file";
 import { codeOf, messageOf } from "../model/failure";
 import type { Health } from "../model/health";
 import type { Memory } from "../model/part";
 import { isRecord } from "../model/values";
-import { replaceFile } from "../store/replace-file";
 
 const VERSION = 1;
 const RETRY_MS = 30_000;

@@ -1,20 +1,17 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Context, Part } from "../model/part";
-import type { Channel, Face } from "./channel";
+import type { Channel, Face } from "./channel/channel";
+import { makeChannel } from "./channel/channel";
+import { clearWhenForgotten } from "./channel/forgetting";
 import type { Link } from "./client/link";
 import type { ClientSettings } from "./client/settings";
 import { HomeAssistantConvention } from "./conventions/home-assistant";
 import { PortConvention } from "./conventions/port";
-import { type Answer, describeAnswer, RollCall } from "./conventions/roll-call";
+import { RollCall } from "./conventions/roll-call";
 import type { Convention, ConventionSettings } from "./conventions/settings";
 import { StationConvention } from "./conventions/station";
-import { clearWhenForgotten } from "./forgetting";
-import { Claims } from "./hubs/claims";
+import { type Answer, describeAnswer } from "./format/answer";
 import { Heartbeat } from "./hubs/heartbeat";
-import { Peers } from "./hubs/peers";
-import { Inbound } from "./inbound";
-import { Outbound } from "./outbound";
-import { Roster } from "./roster";
 import { StationSource } from "./stations/station-source";
 
 type NetworkSettings = ConventionSettings & Pick<ClientSettings, "mqttCleanSession">;
@@ -34,14 +31,7 @@ export class Network implements Part<NetworkSettings> {
   private started = false;
 
   constructor(context: Context, link: Link, outbox: Channel["outbox"]) {
-    const { hubId, dataDir, registry, commands, health, memory } = context;
-    const outbound = new Outbound(link, context);
-    const inbound = new Inbound(link, health, (topic) => outbound.isBeingCleared(topic));
-    const roster = new Roster(context);
-    const peers = new Peers(link, inbound, health);
-    const claims = new Claims(context, roster, peers);
-    const model = { hubId, dataDir, registry, commands, health, memory };
-    this.channel = { ...model, link, outbox, inbound, outbound, roster, peers, claims };
+    this.channel = makeChannel(context, link, outbox);
     this.heartbeat = new Heartbeat(this.channel);
     this.calls = new RollCall(this.channel);
     this.source = new StationSource(this.channel);

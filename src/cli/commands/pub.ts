@@ -1,7 +1,7 @@
 import { buffer } from "node:stream/consumers";
 import { Failure, quote } from "../../model/failure";
-import { topicFault } from "../../mqtt/client/filters";
 import type { Qos } from "../../mqtt/client/link";
+import { topicFault } from "../../mqtt/format/filters";
 import { flag, number, text } from "../../settings/fields";
 import { brokerOptions, readOptionFile, withBroker } from "../broker";
 import { EXIT, subcommand, UsageError } from "../subcommand";

@@ -1,14 +1,14 @@
 import { messageOf, quote } from "../../model/failure";
 import type { Context } from "../../model/part";
 import { monotonic, pause } from "../../model/time";
-import { isCommand } from "../client/checked-topic";
 import { Connection } from "../client/connection";
-import { matches, topicFault, withoutOverlap } from "../client/filters";
 import { hubWill } from "../client/hub-link";
 import type { Message, PublishOptions } from "../client/link";
-import { remoteRoutes } from "../client/remote-routes";
+import { remoteRoutes } from "../client/remote/routes";
 import type { Call, OnSettled, Route } from "../client/session";
 import type { ClientSettings, RetrySettings, SessionSettings } from "../client/settings";
+import { matches, topicFault, withoutOverlap } from "../format/filters";
+import { isCommand } from "../format/topics";
 import { BridgeBacklog, backlogTopicOf } from "./bridge-backlog";
 import { GREETING_TOPIC } from "./bridge-peer";
 import { Echoes } from "./echoes";

@@ -3,9 +3,9 @@ import type { AedesOptions, AuthenticateError, Client, ConnectPacket } from "aed
 };
 import { quote } from "../../model/failure";
 import { CLIENT_ID_PREFIX } from "../client/client-id";
-import { filterFault, topicFault } from "../client/filters";
 import type { Reporter } from "../client/session";
-import { topics } from "../topics";
+import { filterFault, topicFault } from "../format/filters";
+import { topics } from "../format/topics";
 import { type Caller, isForeignPage, type Rights, rightsOf } from "./access";
 import { MOST_SUBSCRIPTIONS } from "./persistence";
 import type { BrokerSettings } from "./settings";

@@ -1,5 +1,5 @@
-import { matches } from "../client/filters";
 import type { Qos } from "../client/link";
+import { matches } from "../format/filters";
 
 /** A publish on its way to a client, or the PUBREL that takes its place, as aedes sends them. */
 export interface Queued {

@@ -1,9 +1,9 @@
 import { Failure, messageOf, quote } from "../../model/failure";
 import { type CheckedTopic, tooLarge } from "../client/checked-topic";
-import { matches } from "../client/filters";
 import { FlushTimer } from "../client/flush-timer";
 import type { Message, PublishOptions, Qos } from "../client/link";
 import type { Call, OnSettled, Session, Will } from "../client/session";
+import { matches } from "../format/filters";
 import type { Exchange, Member, Post } from "./exchange";
 import { payloadOf } from "./retained";
 

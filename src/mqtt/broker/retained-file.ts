@@ -1,10 +1,10 @@
 import { readFile, rename } from "node:fs/promises";
+import { replaceFile } from "../../io/replace-file";
 import { codeOf, messageOf } from "../../model/failure";
 import type { Health } from "../../model/health";
 import { monotonic } from "../../model/time";
 import { isRecord } from "../../model/values";
-import { replaceFile } from "../../store/replace-file";
-import { topicFault } from "../client/filters";
+import { topicFault } from "../format/filters";
 import type { Kept, Retained } from "./retained";
 
 const VERSION = 1;

@@ -1,5 +1,5 @@
 import { choice, flag, number, port, rows, text, tls, type Values } from "../../settings/fields";
-import { filterFault } from "../client/filters";
+import { filterFault } from "../format/filters";
 
 const userColumns = {
   user: text(""),

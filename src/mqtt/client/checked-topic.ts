@@ -1,5 +1,6 @@
 import { Failure, quote } from "../../model/failure";
-import { matches, topicFault } from "./filters";
+import { topicFault } from "../format/filters";
+import { isCommand } from "../format/topics";
 
 /** A topic that is fit to publish on, with all that sending needs worked out once. */
 export interface CheckedTopic {
@@ -12,12 +13,6 @@ export interface CheckedTopic {
 const REMEMBERED_TOPICS = 4096;
 const LONGEST_REMEMBERED = 512;
 const checked = new Map<string, CheckedTopic>();
-
-/** In the station convention, its older layout, or the port convention. A command is never kept for later. */
-export function isCommand(topic: string): boolean {
-  if (!topic.startsWith("ss/")) return topic.endsWith("/command");
-  return topic.startsWith("ss/c/") || (matches("ss/+/control/#", topic) && !/^ss\/[dmrb]\//.test(topic));
-}
 
 /** Throws a `Failure` for a topic that would get the client thrown off. */
 export function checkTopic(name: string): CheckedTopic {

@@ -1,8 +1,8 @@
 import { Failure, quote } from "../../model/failure";
 import type { Condition } from "../../model/health";
 import type { Cancel } from "../../model/time";
+import { overlap } from "../format/filters";
 import { Connection, type Plan } from "./connection";
-import { overlap } from "./filters";
 import type { Message, Qos } from "./link";
 import type { Reporter } from "./session";
 import { patternOf } from "./subscriptions";

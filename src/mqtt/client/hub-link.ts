@@ -1,10 +1,10 @@
 import type { Context, Part } from "../../model/part";
 import { differs } from "../../settings/changes";
-import { topics } from "../topics";
+import { topics } from "../format/topics";
 import { defaultClientId } from "./client-id";
 import { Connection } from "./connection";
 import { FlowSubscriptions } from "./flow-subscriptions";
-import { remoteRoutes } from "./remote-routes";
+import { remoteRoutes } from "./remote/routes";
 import type { Route, Will } from "./session";
 import { type ClientSettings, sessionFields } from "./settings";
 

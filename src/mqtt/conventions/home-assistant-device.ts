@@ -2,7 +2,7 @@
 import { slug } from "../../model/names";
 import { type ComponentDescription, isSwitch, type Station } from "../../model/station";
 import { unitSymbol } from "../../model/units";
-import { homeAssistantTopics, topics } from "../topics";
+import { homeAssistantTopics, topics } from "../format/topics";
 
 export interface Entity extends Record<string, unknown> {
   readonly platform: string;

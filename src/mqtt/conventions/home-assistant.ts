@@ -1,10 +1,10 @@
 import type { Component, Reading, Station } from "../../model/station";
 import type { Cancel } from "../../model/time";
 import { isRecord } from "../../model/values";
-import type { Channel, Face } from "../channel";
-import { AT_MOST_ONCE, RETAINED } from "../outbound";
-import { payloadOf } from "../payload";
-import { homeAssistantTopics } from "../topics";
+import type { Channel, Face } from "../channel/channel";
+import { AT_MOST_ONCE, RETAINED } from "../channel/outbound";
+import { payloadOf } from "../format/payload";
+import { homeAssistantTopics } from "../format/topics";
 import { deviceDocument, deviceIdOf, type Entity, entityOf, keyOf } from "./home-assistant-device";
 
 /** Home Assistant needs a moment to subscribe, after it starts and after it has read a description. */

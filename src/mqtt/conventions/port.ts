@@ -2,10 +2,10 @@ import { Failure, messageOf, quote } from "../../model/failure";
 import type { Component, Outcome, Reading, Value } from "../../model/station";
 import type { Cancel } from "../../model/time";
 import { componentView } from "../../model/views";
-import type { Channel, Face } from "../channel";
+import type { Channel, Face } from "../channel/channel";
+import { commandIdOf, documentOf } from "../format/payload";
+import { portTopics } from "../format/topics";
 import { checkDeadline } from "../hubs/deadline";
-import { commandIdOf, documentOf } from "../payload";
-import { portTopics } from "../topics";
 
 /** Names that have gone stay subscribed, so that a command to an unplugged board is answered. */
 const MOST_FORMER_NAMES = 256;

@@ -4,12 +4,10 @@ import { messageOf } from "../../model/failure";
 import { LIMITS } from "../../model/limits";
 import type { Component, ComponentDescription, Station } from "../../model/station";
 import { pause } from "../../model/time";
-import { componentView } from "../../model/views";
-import type { Channel } from "../channel";
-import type { RosterChange } from "../roster";
-import { isSafeAlias, portTopics, topics } from "../topics";
-
-export type Answer = Record<string, unknown>;
+import type { Channel } from "../channel/channel";
+import type { RosterChange } from "../channel/roster";
+import { type Answer, describeAnswer, namesOf } from "../format/answer";
+import { isSafeAlias, portTopics, topics } from "../format/topics";
 
 /** Roll-call: says hello, goodbye and "here" for each of this hub's components, and asks the others. */
 export class RollCall extends Events<{
@@ -113,21 +111,4 @@ export class RollCall extends Events<{
       }),
     };
   }
-}
-
-function namesOf(station: Station, { id, alias }: ComponentDescription): Answer {
-  return { name: alias ?? `${station.id}/${id}`, station: station.id, component: id };
-}
-
-/** A component's whole description, in the words of a roll-call answer. */
-export function describeAnswer(component: Component): Answer {
-  const { station, description } = component;
-  const { id: _id, alias: _alias, name: label, ...view } = componentView(component);
-  return {
-    ...namesOf(station, description),
-    stationName: station.name,
-    ...(label !== undefined && { label }),
-    ...view,
-    ...(station.description.simulated && { simulated: true }),
-  };
 }

@@ -1,11 +1,11 @@
 // Commands on `ss/c/…`, and their results on `ss/r/…`.
 import { Failure, messageOf, quote } from "../../model/failure";
 import { type Command, type Component, isSwitch, type Outcome, type Station } from "../../model/station";
-import type { Channel } from "../channel";
+import type { Channel } from "../channel/channel";
+import type { StationMessage } from "../channel/inbound";
+import { bareValue, commandIdOf, documentOf, isDocument, unquoted } from "../format/payload";
+import { topics } from "../format/topics";
 import { checkDeadline } from "../hubs/deadline";
-import type { StationMessage } from "../inbound";
-import { bareValue, commandIdOf, documentOf, isDocument, unquoted } from "../payload";
-import { topics } from "../topics";
 
 const ENVELOPE = ["value", "id", "action", "deadline"];
 const ACTIONS: readonly Command["action"][] = ["set", "get", "call", "interval"];

@@ -1,11 +1,11 @@
 import { type Component, isSwitch, type Reading, type Station } from "../../model/station";
 import type { Cancel } from "../../model/time";
-import type { Channel, Face } from "../channel";
-import { writeDescription } from "../description";
-import type { StationMessage } from "../inbound";
-import { RETAINED } from "../outbound";
-import { documentOf, payloadOf } from "../payload";
-import { topics } from "../topics";
+import type { Channel, Face } from "../channel/channel";
+import type { StationMessage } from "../channel/inbound";
+import { RETAINED } from "../channel/outbound";
+import { writeDescription } from "../format/description";
+import { documentOf, payloadOf } from "../format/payload";
+import { topics } from "../format/topics";
 import { answerCommand } from "./station-commands";
 
 const MOST_LEFTOVERS = 10_000;

@@ -2,8 +2,8 @@ import { Events } from "../../model/events";
 import { Failure, messageOf, quote } from "../../model/failure";
 import type { Context } from "../../model/part";
 import { pathOf, type Station } from "../../model/station";
+import type { Roster } from "../channel/roster";
 import type { Convention } from "../conventions/settings";
-import type { Roster } from "../roster";
 import type { Peer, Peers } from "./peers";
 
 const CLONED = "Give one of them another hub id and an empty data folder.";

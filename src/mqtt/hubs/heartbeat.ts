@@ -1,8 +1,8 @@
 import { monotonic } from "../../model/time";
-import type { Channel } from "../channel";
-import type { StationMessage } from "../inbound";
-import { AT_MOST_ONCE, RETAINED } from "../outbound";
-import { topics } from "../topics";
+import type { Channel } from "../channel/channel";
+import type { StationMessage } from "../channel/inbound";
+import { AT_MOST_ONCE, RETAINED } from "../channel/outbound";
+import { topics } from "../format/topics";
 import { HEARTBEAT_MS } from "./peers";
 
 /** Many hubs that greet at once get one answer. */

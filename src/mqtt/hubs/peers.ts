@@ -4,9 +4,9 @@ import { Failure, messageOf } from "../../model/failure";
 import type { Health } from "../../model/health";
 import { monotonic, pause } from "../../model/time";
 import { isRecord } from "../../model/values";
+import type { Inbound, RollCallMessage, StationMessage } from "../channel/inbound";
 import type { Link } from "../client/link";
-import type { Inbound, RollCallMessage, StationMessage } from "../inbound";
-import { badPayload, documentOf } from "../payload";
+import { badPayload, documentOf } from "../format/payload";
 
 /** Another hub, from its start to its end. Two that run at once may share a hub id: a cloned SD card. */
 export interface Peer {

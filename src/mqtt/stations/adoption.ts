@@ -1,8 +1,8 @@
 import { LIMITS } from "../../model/limits";
 import type { Driver, Station, StationDescription } from "../../model/station";
-import type { Channel } from "../channel";
+import type { Channel } from "../channel/channel";
+import type { StationMessage } from "../channel/inbound";
 import { BOX_EXPIRY_MS, HEARTBEAT_MS, type Peer } from "../hubs/peers";
-import type { StationMessage } from "../inbound";
 import type { EarlyStates } from "./early-states";
 import { layoutOf } from "./layout";
 

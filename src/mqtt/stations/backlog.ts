@@ -2,7 +2,7 @@ import { quote } from "../../model/failure";
 import type { Registry } from "../../model/registry";
 import { type Component, isSwitch, type Value } from "../../model/station";
 import { coerce, isRecord } from "../../model/values";
-import { badPayload, isValue, jsonOf, valueFrom } from "../payload";
+import { badPayload, isValue, jsonOf, valueFrom } from "../format/payload";
 
 /** 1973 in milliseconds, and the year 5138 in seconds: a smaller time was written in the wrong unit. */
 const EARLIEST_MS = 1e11;

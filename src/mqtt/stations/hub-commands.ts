@@ -1,8 +1,8 @@
 import { Failure, quote } from "../../model/failure";
 import { type Command, type Component, type Outcome, pathOf } from "../../model/station";
-import type { Channel } from "../channel";
+import type { Channel } from "../channel/channel";
+import { isValue } from "../format/payload";
 import { deadlineFor, IN_TRANSIT_MS } from "../hubs/deadline";
-import { isValue } from "../payload";
 import type { EarlyStates } from "./early-states";
 import type { Replies } from "./replies";
 

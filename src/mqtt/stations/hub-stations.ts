@@ -1,11 +1,11 @@
 import { quote } from "../../model/failure";
 import { type Command, type Component, isSwitch, type Outcome, type Station } from "../../model/station";
 import { coerce } from "../../model/values";
-import type { Channel } from "../channel";
-import { readDescription } from "../description";
-import type { StationMessage } from "../inbound";
-import { badPayload, bareValue, documentOf, unquoted } from "../payload";
-import { topics } from "../topics";
+import type { Channel } from "../channel/channel";
+import type { StationMessage } from "../channel/inbound";
+import { readDescription } from "../format/description";
+import { badPayload, bareValue, documentOf, unquoted } from "../format/payload";
+import { topics } from "../format/topics";
 import type { Adoption } from "./adoption";
 import type { EarlyStates } from "./early-states";
 import type { HubCommands } from "./hub-commands";

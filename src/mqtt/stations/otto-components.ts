@@ -3,7 +3,7 @@ import { LIMITS } from "../../model/limits";
 import { isSafeComponentId } from "../../model/names";
 import type { ComponentDescription, Station } from "../../model/station";
 import { parseSwitch } from "../../model/values";
-import { olderTopics, topics } from "../topics";
+import { olderTopics, topics } from "../format/topics";
 import type { Mention, Role } from "./otto-report";
 
 const RELAY = "relay/";

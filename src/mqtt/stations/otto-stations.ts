@@ -10,10 +10,10 @@ import {
   type Value,
 } from "../../model/station";
 import { coerce } from "../../model/values";
-import type { Channel } from "../channel";
-import { textsOf } from "../description";
-import type { StationMessage } from "../inbound";
-import { bareValue, isDocument, payloadOf, valueFrom } from "../payload";
+import type { Channel } from "../channel/channel";
+import type { StationMessage } from "../channel/inbound";
+import { textsOf } from "../format/description";
+import { bareValue, isDocument, payloadOf, valueFrom } from "../format/payload";
 import type { Adoption } from "./adoption";
 import { OttoComponents } from "./otto-components";
 import { type Mention, readAnnouncement, readReport } from "./otto-report";

@@ -1,7 +1,7 @@
 import { Failure, quote } from "../../model/failure";
 import { type Command, type Component, type Outcome, pathOf } from "../../model/station";
-import type { Channel } from "../channel";
-import { portTopics } from "../topics";
+import type { Channel } from "../channel/channel";
+import { portTopics } from "../format/topics";
 import type { HubCommands } from "./hub-commands";
 import { portNameOf } from "./layout";
 import type { Replies } from "./replies";

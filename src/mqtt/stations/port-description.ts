@@ -3,8 +3,8 @@ import { componentIds, slug } from "../../model/names";
 import type { ComponentDescription, StationDescription, Value } from "../../model/station";
 import { unitSymbol } from "../../model/units";
 import { isRecord } from "../../model/values";
-import { readComponent, textsOf } from "../description";
-import { valueFrom } from "../payload";
+import { readComponent, textsOf } from "../format/description";
+import { valueFrom } from "../format/payload";
 import { portAddress } from "./layout";
 
 function split(name: string): { port: string; letter: string } {

@@ -1,9 +1,9 @@
 import { messageOf } from "../../model/failure";
 import { monotonic } from "../../model/time";
-import type { Channel } from "../channel";
+import type { Channel } from "../channel/channel";
+import { AT_MOST_ONCE } from "../channel/outbound";
+import { topics } from "../format/topics";
 import { POLL_MS } from "../hubs/peers";
-import { AT_MOST_ONCE } from "../outbound";
-import { topics } from "../topics";
 
 /** The pauses before each question about a new name: a board takes a moment to describe itself to its hub. */
 const PAUSES_MS = [200, 1000, 2000, 2000];

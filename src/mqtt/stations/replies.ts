@@ -1,7 +1,7 @@
 import { Failure } from "../../model/failure";
 import type { Command, Component, Outcome, Station } from "../../model/station";
-import type { Channel } from "../channel";
-import { AT_MOST_ONCE } from "../outbound";
+import type { Channel } from "../channel/channel";
+import { AT_MOST_ONCE } from "../channel/outbound";
 
 const MOST_WAITING = 1000;
 

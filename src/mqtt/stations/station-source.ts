@@ -1,9 +1,9 @@
 import { Failure, quote } from "../../model/failure";
 import type { Command, Component, Driver, Outcome, Station } from "../../model/station";
-import type { Channel } from "../channel";
-import { isFromHub } from "../description";
-import type { StationMessage } from "../inbound";
-import { badPayload, documentOf } from "../payload";
+import type { Channel } from "../channel/channel";
+import type { StationMessage } from "../channel/inbound";
+import { isFromHub } from "../format/description";
+import { badPayload, documentOf } from "../format/payload";
 import { Adoption } from "./adoption";
 import { readBacklog, recordBacklog } from "./backlog";
 import { EarlyStates } from "./early-states";

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const packets = require("mqtt-packet");
 const { checkTopic } = require("../../../../dist/src/mqtt/client/checked-topic");
-const { PacketWriter } = require("../../../../dist/src/mqtt/client/packet-writer");
+const { PacketWriter } = require("../../../../dist/src/mqtt/client/remote/packet-writer");
 const { PacketCutter } = require("../../../../dist/src/mqtt/client/packets");
 
 const RUNS = { seed: 1, numRuns: 200 };

@@ -5,7 +5,7 @@ const fc = require("fast-check");
 const { Failure } = require("../../../../dist/src/model/failure");
 const { retryDelay } = require("../../../../dist/src/mqtt/client/back-off");
 const { defaultClientId, machineFacts } = require("../../../../dist/src/mqtt/client/client-id");
-const { parseServer, splitUrls } = require("../../../../dist/src/mqtt/client/servers");
+const { parseServer, splitUrls } = require("../../../../dist/src/mqtt/client/remote/servers");
 const { tempDir } = require("../../../support/cleanup");
 
 const read = (list) => splitUrls(list).map((url) => parseServer(url, "It"));

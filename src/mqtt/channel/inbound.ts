@@ -1,10 +1,10 @@
-import { Events } from "../model/events";
-import { messageOf, quote, statusOf } from "../model/failure";
-import type { Health } from "../model/health";
-import type { Cancel } from "../model/time";
-import type { Link, Message } from "./client/link";
-import { documentOf, textOf } from "./payload";
-import { type Subject, subjectOf, type TopicKind, topics } from "./topics";
+import { Events } from "../../model/events";
+import { messageOf, quote, statusOf } from "../../model/failure";
+import type { Health } from "../../model/health";
+import type { Cancel } from "../../model/time";
+import type { Link, Message } from "../client/link";
+import { documentOf, textOf } from "../format/payload";
+import { type Subject, subjectOf, type TopicKind, topics } from "../format/topics";
 
 /** A message below `ss/`. */
 export interface StationMessage extends Subject {

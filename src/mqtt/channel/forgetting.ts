@@ -1,7 +1,7 @@
-import { LIMITS } from "../model/limits";
-import { isSwitch, type Station } from "../model/station";
+import { LIMITS } from "../../model/limits";
+import { isSwitch, type Station } from "../../model/station";
+import { olderTopics, topics } from "../format/topics";
 import type { Channel } from "./channel";
-import { olderTopics, topics } from "./topics";
 
 /** Clears a forgotten station's retained topics, or the broker would bring it back at the next connect. */
 export function clearWhenForgotten({ inbound, outbound, registry, hubId }: Channel): void {

@@ -1,9 +1,9 @@
 import { Duplex } from "node:stream";
-import { quote } from "../../model/failure";
+import { quote } from "../../../model/failure";
+import { bodyStart, PACKET, PacketCutter, type PacketSink } from "../packets";
+import type { Reporter } from "../session";
 import type { PacketWriter } from "./packet-writer";
-import { bodyStart, PACKET, PacketCutter, type PacketSink } from "./packets";
 import type { Publisher } from "./publisher";
-import type { Reporter } from "./session";
 
 export interface WireParts {
   readonly writer: PacketWriter;

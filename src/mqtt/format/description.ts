@@ -1,5 +1,5 @@
 // A hub's description of one of its stations, as written and as read.
-import { quote } from "../model/failure";
+import { quote } from "../../model/failure";
 import {
   type ComponentDescription,
   type ComponentKind,
@@ -8,9 +8,9 @@ import {
   type Station,
   type StationDescription,
   type ValueType,
-} from "../model/station";
-import { isRecord } from "../model/values";
-import { componentView } from "../model/views";
+} from "../../model/station";
+import { isRecord } from "../../model/values";
+import { componentView } from "../../model/views";
 import { badPayload } from "./payload";
 
 const KINDS: readonly ComponentKind[] = ["sensor", "actuator", "attribute", "function", "camera"];

@@ -1,6 +1,6 @@
-import { messageOf, quote } from "../model/failure";
-import type { Context } from "../model/part";
-import type { Link, PublishOptions } from "./client/link";
+import { messageOf, quote } from "../../model/failure";
+import type { Context } from "../../model/part";
+import type { Link, PublishOptions } from "../client/link";
 
 export const AT_MOST_ONCE: PublishOptions = { qos: 0 };
 export const AT_LEAST_ONCE: PublishOptions = { qos: 1 };

@@ -1,7 +1,7 @@
 import { connect as connectTcp, isIP } from "node:net";
 import type { Duplex } from "node:stream";
 import { connect as connectTls } from "node:tls";
-import type { TlsSettings } from "../../settings/fields";
+import type { TlsSettings } from "../../../settings/fields";
 import type { Server } from "./servers";
 
 export interface Transport {

@@ -1,6 +1,6 @@
-import { Events } from "../model/events";
-import { messageOf, quote } from "../model/failure";
-import type { Context } from "../model/part";
+import { Events } from "../../model/events";
+import { messageOf, quote } from "../../model/failure";
+import type { Context } from "../../model/part";
 import {
   type Component,
   type ComponentDescription,
@@ -8,8 +8,8 @@ import {
   pathOf,
   type Reading,
   type Station,
-} from "../model/station";
-import { isSafeAlias } from "./topics";
+} from "../../model/station";
+import { isSafeAlias } from "../format/topics";
 
 /** A station with its components as they were described, since the registry changes them in place. */
 export interface Listing {

@@ -1,11 +1,11 @@
-import { messageOf, quote } from "../../model/failure";
-import { monotonic } from "../../model/time";
-import { type CheckedTopic, tooLarge } from "./checked-topic";
-import { FlushTimer } from "./flush-timer";
-import type { PublishOptions, Qos } from "./link";
+import { messageOf, quote } from "../../../model/failure";
+import { monotonic } from "../../../model/time";
+import { type CheckedTopic, tooLarge } from "../checked-topic";
+import { FlushTimer } from "../flush-timer";
+import type { PublishOptions, Qos } from "../link";
+import { PACKET } from "../packets";
+import type { OnSettled, Reporter, Suspect } from "../session";
 import { type PacketWriter, type Publication, sizeWithHeader } from "./packet-writer";
-import { PACKET } from "./packets";
-import type { OnSettled, Reporter, Suspect } from "./session";
 
 /** Packet ids up to this are for publishing. MQTT.js takes the ones above for subscribing. */
 export const LAST_PUBLISH_ID = 60_000;

@@ -1,3 +1,5 @@
+import { matches } from "./filters";
+
 /** Every topic of the `station` convention and of roll-call. `component` is an id, so it may hold an index. */
 export const topics = {
   description: (station: string): string => `ss/m/${station}/station`,
@@ -83,4 +85,10 @@ const LONGEST_ALIAS = 256;
 export function isSafeAlias(alias: string): boolean {
   const short = alias.length <= LONGEST_ALIAS && alias.split("/").length <= 32;
   return short && alias.trim() !== "" && !UNSAFE_IN_ALIAS.test(alias);
+}
+
+/** In the station convention, its older layout, or the port convention. A command is never kept for later. */
+export function isCommand(topic: string): boolean {
+  if (!topic.startsWith("ss/")) return topic.endsWith("/command");
+  return topic.startsWith("ss/c/") || (matches("ss/+/control/#", topic) && !/^ss\/[dmrb]\//.test(topic));
 }

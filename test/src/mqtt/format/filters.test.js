@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { isCommand } = require("../../../../dist/src/mqtt/client/checked-topic");
-const filters = require("../../../../dist/src/mqtt/client/filters");
+const { isCommand } = require("../../../../dist/src/mqtt/format/topics");
+const filters = require("../../../../dist/src/mqtt/format/filters");
 
 const { filterFault, matches, overlap, topicFault, wildcardParts, withoutOverlap } = filters;
 const RUNS = { seed: 1, numRuns: 400 };

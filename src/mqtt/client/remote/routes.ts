@@ -1,10 +1,10 @@
 import type { IClientOptions } from "mqtt";
-import { codeOf, Failure } from "../../model/failure";
+import { codeOf, Failure } from "../../../model/failure";
+import type { Call, Route, Session } from "../session";
+import type { SessionSettings } from "../settings";
 import { explain, REASON, Refusal } from "./causes";
 import { RemoteSession } from "./remote-session";
 import { parseServer, type Server, splitUrls } from "./servers";
-import type { Call, Route, Session } from "./session";
-import type { SessionSettings } from "./settings";
 import { openTransport } from "./transport";
 
 /** A WebSocket message is held whole, so one that is this far above the limit ends the connection. */

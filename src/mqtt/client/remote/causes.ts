@@ -1,4 +1,4 @@
-import { codeOf, Failure, messageOf } from "../../model/failure";
+import { codeOf, Failure, messageOf } from "../../../model/failure";
 
 type Words = readonly [status: string, cause: string];
 

@@ -1,9 +1,9 @@
 // The one place that reads payloads, as people and small devices really send them.
 import { isUtf8 } from "node:buffer";
-import { Failure, messageOf, quote } from "../model/failure";
-import { LIMITS } from "../model/limits";
-import type { Value } from "../model/station";
-import { isRecord, parseNumber, parseSwitch } from "../model/values";
+import { Failure, messageOf, quote } from "../../model/failure";
+import { LIMITS } from "../../model/limits";
+import type { Value } from "../../model/station";
+import { isRecord, parseNumber, parseSwitch } from "../../model/values";
 
 export function badPayload(cause: string): Failure {
   return new Failure(cause, "bad payload");

@@ -1,12 +1,12 @@
 import type { IClientOptions, MqttClient } from "mqtt";
-import type { Failure } from "../../model/failure";
-import { after, pause } from "../../model/time";
+import type { Failure } from "../../../model/failure";
+import { after, pause } from "../../../model/time";
+import type { CheckedTopic } from "../checked-topic";
+import type { PublishOptions, Qos } from "../link";
+import type { Call, OnSettled, Session, Suspect } from "../session";
 import { explain, Refusal } from "./causes";
-import type { CheckedTopic } from "./checked-topic";
-import type { PublishOptions, Qos } from "./link";
 import { PacketWriter } from "./packet-writer";
 import { LAST_PUBLISH_ID, Publisher } from "./publisher";
-import type { Call, OnSettled, Session, Suspect } from "./session";
 import type { Transport } from "./transport";
 import { Wire } from "./wire";
 

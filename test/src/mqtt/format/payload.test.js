@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { Failure } = require("../../../dist/src/model/failure");
-const { bareValue, documentOf, payloadOf, textOf } = require("../../../dist/src/mqtt/payload");
+const { Failure } = require("../../../../dist/src/model/failure");
+const { bareValue, documentOf, payloadOf, textOf } = require("../../../../dist/src/mqtt/format/payload");
 
 const seeded = { seed: 3, numRuns: 500 };
 const read = (payload) => bareValue(textOf(Buffer.from(payload)));

@@ -1,7 +1,7 @@
 import type { Writable } from "node:stream";
-import type { CheckedTopic } from "./checked-topic";
-import type { Qos } from "./link";
-import { PACKET } from "./packets";
+import type { CheckedTopic } from "../checked-topic";
+import type { Qos } from "../link";
+import { PACKET } from "../packets";
 
 const BLOCK_BYTES = 32 * 1024;
 
