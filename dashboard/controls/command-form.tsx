@@ -1,4 +1,5 @@
 import type { Parameter } from "../../src/model/station";
+import { parseJson } from "../../src/model/values";
 import type { ComponentView, StationView } from "../../src/model/views";
 import type { CommandResult } from "../../src/web/shapes";
 import { command } from "../hub/api";
@@ -55,11 +56,7 @@ function Field({ name, type, optional }: Parameter & { optional: boolean }) {
 /** The hub checks and converts text itself. Only an object has to be sent as more than text. */
 function argumentOf(text: string, { type }: Parameter): unknown {
   if (type !== "any" || !/^\s*[[{]/.test(text)) return text;
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
+  return parseJson(text) ?? text;
 }
 
 /** A form made from the description of an attribute, a function, or an actuator that takes a value. */

@@ -5,7 +5,7 @@ import { Failure, messageOf, quote } from "../model/failure";
 import type { Condition } from "../model/health";
 import type { Context } from "../model/part";
 import type { Command, Component, Driver, Outcome, Station } from "../model/station";
-import { type Cancel, pause } from "../model/time";
+import { type Cancel, waitAtMost } from "../model/time";
 import { differs } from "../settings/changes";
 import { Album, type Photo } from "./album";
 import { describeCamera } from "./description";
@@ -26,6 +26,7 @@ const MOST_WAITING_PHOTOS = 16;
 /** About how long a camera takes to give its first frame. */
 const START_MS = 1500;
 const SAVE_MS = 20_000;
+const LAST_SAVES_MS = 2000;
 
 /** A camera as a station: live frames for whoever watches, photos and timelapses. */
 export class Camera extends Events<CameraEvents> implements Driver {
@@ -120,9 +121,7 @@ export class Camera extends Events<CameraEvents> implements Driver {
     if (this.station) this.context.registry.detach(this.station);
     this.station = undefined;
     this.timelapse?.stop();
-    const patience = new AbortController();
-    await Promise.all([this.feed.end(this.gone()), Promise.race([this.album.settled(), pause(2000, patience.signal)])]);
-    patience.abort();
+    await Promise.all([this.feed.end(this.gone()), waitAtMost(LAST_SAVES_MS, this.album.settled())]);
   }
 
   private async seeOut(timelapse: Timelapse): Promise<void> {
@@ -149,9 +148,8 @@ export class Camera extends Events<CameraEvents> implements Driver {
   }
 
   private async saved(photo: Promise<Photo>): Promise<Photo> {
-    const patience = new AbortController();
     try {
-      const result = await Promise.race([photo, pause(SAVE_MS, patience.signal)]);
+      const result = await waitAtMost(SAVE_MS, photo);
       if (!result) throw new Failure(`A photo is not saved after ${SAVE_MS / 1000} s. Check the disk.`, "disk stalled");
       this.saveFailure = undefined;
       return result;
@@ -159,7 +157,6 @@ export class Camera extends Events<CameraEvents> implements Driver {
       this.saveFailure = error as Failure;
       throw error;
     } finally {
-      patience.abort();
       this.changed();
     }
   }

@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { codeOf, Failure, messageOf } from "../model/failure";
+import { waitAtMost } from "../model/time";
 import type { Close, Sink } from "./capture";
 
 export interface Program {
@@ -33,12 +34,9 @@ export function runProgram(program: Program, sink: Sink): Close {
   return async () => {
     if (child.pid !== undefined && child.exitCode === null && child.signalCode === null) {
       child.kill();
-      const timers = [setTimeout(() => child.kill("SIGKILL"), KILL_AFTER_MS)];
-      await new Promise((resolve) => {
-        child.once("exit", resolve);
-        timers.push(setTimeout(resolve, GIVE_UP_MS));
-      });
-      for (const timer of timers) clearTimeout(timer);
+      const force = setTimeout(() => child.kill("SIGKILL"), KILL_AFTER_MS);
+      await waitAtMost(GIVE_UP_MS, new Promise((resolve) => child.once("exit", resolve)));
+      clearTimeout(force);
     }
     child.stdout?.destroy();
     child.stderr?.destroy();

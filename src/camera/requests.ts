@@ -1,5 +1,5 @@
 import { Failure, quote } from "../model/failure";
-import { isRecord } from "../model/values";
+import { isRecord, parseJson } from "../model/values";
 import { type Fields, isBlank, number, readFields, text, type Values } from "../settings/fields";
 
 const photoFields = { name: text("") };
@@ -45,11 +45,8 @@ function read<F extends Fields>(command: string, fields: F, argument: unknown): 
   };
   let given = argument;
   if (typeof given === "string" && /^\s*[{["]/.test(given)) {
-    try {
-      given = JSON.parse(given.trim());
-    } catch {
-      throw refuse(argument);
-    }
+    given = parseJson(given.trim());
+    if (given === undefined) throw refuse(argument);
   }
   if (isBlank(given)) given = {};
   if (typeof given === "string" || typeof given === "number") given = { name: given };

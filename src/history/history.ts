@@ -2,7 +2,7 @@ import { Failure } from "../model/failure";
 import type { HistoryPage, HistoryPoint, HistoryQuery, HistoryReader } from "../model/history";
 import type { Context, Part } from "../model/part";
 import type { Cancel } from "../model/time";
-import { waitAtMost } from "../store/deadline";
+import { waitAtMost } from "../model/time";
 import { PATIENCE_MS, type Store } from "../store/store";
 import type { SeriesQuery } from "../store/worker/operations";
 import type { Scan } from "../store/worker/scan";

@@ -1,9 +1,8 @@
 import { messageOf, statusOf } from "../model/failure";
 import type { Counter } from "../model/health";
 import type { Context, Part } from "../model/part";
-import { type Cancel, pause } from "../model/time";
+import { type Cancel, pause, waitAtMost } from "../model/time";
 import { differs } from "../settings/changes";
-import { waitAtMost } from "../store/deadline";
 import { PATIENCE_MS, type Store } from "../store/store";
 import type { ExportPage, ExportPosition } from "../store/worker/export-log";
 import { InfluxServer } from "./influx-server";

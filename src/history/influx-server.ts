@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import { codeOf, Failure, messageOf, quote } from "../model/failure";
+import { isRecord, parseJson } from "../model/values";
 import type { InfluxSettings } from "./settings";
 
 const TIMEOUT_MS = 30_000;
@@ -83,10 +84,6 @@ export class InfluxServer {
 }
 
 function reasonIn(answer: string): string {
-  try {
-    const { error, message } = JSON.parse(answer);
-    return quote(error ?? message ?? answer);
-  } catch {
-    return quote(answer.trim());
-  }
+  const document = parseJson(answer);
+  return quote((isRecord(document) ? (document.error ?? document.message) : undefined) ?? answer.trim());
 }

@@ -1,4 +1,6 @@
 // Runs in the editor too, so it imports nothing of Node.js.
+
+import { EARLIEST_EPOCH_MS } from "../model/time";
 import { parseNumber } from "../model/values";
 
 const UNITS: readonly [RegExp, number][] = [
@@ -11,9 +13,6 @@ const UNITS: readonly [RegExp, number][] = [
 ];
 
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/i;
-
-/** Anything smaller is far more likely to be seconds than a time in 1970 to 1973. */
-const EARLIEST_EPOCH_MS = 1e11;
 
 /** Milliseconds in a length of time such as `90m` or `1.5 days`. A bare number is seconds. */
 export function parseDuration(text: string): number | undefined {

@@ -1,5 +1,6 @@
 // The words of the IOT-Kit web API that its server and its client both need.
 import type { Value, ValueType } from "../model/station";
+import { VALUE_TYPES } from "../model/station";
 
 export const TYPES = "iotoy.org/types/";
 
@@ -10,7 +11,7 @@ export function typeName(type: ValueType): string {
 /** A type is written bare or in full. One that is not known here can hold anything. */
 export function typeNamed(name: unknown): ValueType {
   const bare = typeof name === "string" ? name.replace(TYPES, "") : "";
-  return bare === "int" || bare === "float" || bare === "bool" || bare === "str" ? bare : "any";
+  return VALUE_TYPES.find((type) => type === bare) ?? "any";
 }
 
 export function hrefOf(name: string): string {

@@ -8,3 +8,12 @@ export const LIMITS = {
   /** Ids and display names. */
   nameLength: 128,
 } as const;
+
+/** Bounds a map or a set by dropping what went in first. */
+export function keepNewest<Key>(held: Map<Key, unknown> | Set<Key>, most: number): void {
+  if (held.size <= most) return;
+  for (const oldest of held.keys()) {
+    held.delete(oldest);
+    if (held.size <= most) return;
+  }
+}

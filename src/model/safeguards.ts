@@ -1,7 +1,7 @@
 import { messageOf } from "./failure";
 import type { Context } from "./part";
 import { type Component, type Outcome, pathOf, type Station } from "./station";
-import { after, type Cancel, monotonic, pause } from "./time";
+import { after, type Cancel, monotonic, waitAtMost } from "./time";
 
 export interface Guard {
   /** The longest on-time in seconds, from when the output went on; 0 is none. */
@@ -76,9 +76,7 @@ export class Safeguards {
     const timed = [...this.watches].filter(([{ station }, { deadline }]) => !station.local && deadline < Infinity);
     for (const component of this.watches.keys()) this.end(component);
     const offs = timed.map(([component]) => this.context.commands.send(component, { value: false }));
-    const patience = new AbortController();
-    await Promise.race([Promise.allSettled(offs), pause(PARTING_MS, patience.signal)]);
-    patience.abort();
+    await waitAtMost(PARTING_MS, Promise.allSettled(offs));
   }
 
   private watch(owner: string, component: Component): void {

@@ -20,7 +20,7 @@ export function selectsStation(text: string | undefined, station: Station): bool
   return station.description.components.some((component) => same(component.type, text));
 }
 
-export function selectsComponent(text: string | undefined, { id, name, type }: ComponentDescription): boolean {
+function selectsComponent(text: string | undefined, { id, name, type }: ComponentDescription): boolean {
   return !text || same(id, text) || same(name, text) || same(type, text);
 }
 

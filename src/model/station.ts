@@ -3,9 +3,11 @@ import type { Cancel } from "./time";
 /** A list is one line that held several numbers. Numbers are always finite. A switch is a boolean. */
 export type Value = number | string | boolean | readonly number[];
 
-export type ValueType = "int" | "float" | "bool" | "str" | "any";
+export const VALUE_TYPES = ["int", "float", "bool", "str", "any"] as const;
+export type ValueType = (typeof VALUE_TYPES)[number];
 
-export type ComponentKind = "sensor" | "actuator" | "attribute" | "function" | "camera";
+export const COMPONENT_KINDS = ["sensor", "actuator", "attribute", "function", "camera"] as const;
+export type ComponentKind = (typeof COMPONENT_KINDS)[number];
 
 export interface Parameter {
   readonly name: string;
@@ -96,6 +98,8 @@ export type Command =
   | { readonly action: "get" }
   | { readonly action: "call"; readonly value?: unknown }
   | { readonly action: "interval"; readonly value: number };
+
+export const ACTIONS: readonly Command["action"][] = ["set", "get", "call", "interval"];
 
 export interface Outcome {
   readonly value?: Value;

@@ -3,6 +3,11 @@ export function monotonic(): number {
   return performance.now();
 }
 
+/** 1973 in milliseconds, and the year 5138 in seconds: a smaller time was most likely written in the wrong unit. */
+export const EARLIEST_EPOCH_MS = 1e11;
+/** The last that a `Date` can hold. */
+export const LATEST_EPOCH_MS = 8.64e15;
+
 export type Cancel = () => void;
 
 /** Node.js fires a longer timer at once. */
@@ -31,4 +36,17 @@ export function pause(ms: number, signal?: AbortSignal): Promise<void> {
     const cancel = after(ms, finish);
     signal?.addEventListener("abort", finish);
   });
+}
+
+/** Waits for `work`, but no longer than `ms`: then it gives `undefined`, and the work goes on unwatched. */
+export async function waitAtMost<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
+  let cancel: Cancel | undefined;
+  const late = new Promise<undefined>((resolve) => {
+    cancel = after(ms, () => resolve(undefined));
+  });
+  try {
+    return await Promise.race([work, late]);
+  } finally {
+    cancel?.();
+  }
 }

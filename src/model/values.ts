@@ -75,3 +75,17 @@ export function formatValue(value: Value, units?: string): string {
 export function isRecord(input: unknown): input is Record<string, unknown> {
   return typeof input === "object" && input !== null && !Array.isArray(input);
 }
+
+/** `undefined` where it is not JSON. */
+export function parseJson(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
+}
+
+export function isValue(input: unknown): input is Value {
+  if (Array.isArray(input)) return input.length > 0 && input.every(Number.isFinite);
+  return typeof input === "string" || typeof input === "boolean" || Number.isFinite(input);
+}

@@ -1,6 +1,6 @@
 // Runs in the editor too, so it imports nothing of Node.js.
 import { Failure, messageOf, quote } from "../model/failure";
-import { isRecord, parseNumber, parseSwitch } from "../model/values";
+import { isRecord, parseJson, parseNumber, parseSwitch } from "../model/values";
 
 export interface Traits {
   /** A Node-RED credential: never in a flow file, a log or an answer of the API. */
@@ -146,14 +146,6 @@ export function splitList(list: string): string[] {
 
 export function isBlank(input: unknown): boolean {
   return input === undefined || input === null || (typeof input === "string" && input.trim() === "");
-}
-
-function parseJson(json: string): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    return undefined;
-  }
 }
 
 /** A missing or blank setting takes its default; a bad one is a `Failure` that names it. */

@@ -1,7 +1,7 @@
 import { Events } from "../model/events";
 import { Failure, messageOf } from "../model/failure";
 import type { Health } from "../model/health";
-import { waitAtMost } from "./deadline";
+import { waitAtMost } from "../model/time";
 import { type Input, type Operation, type Output, Thread } from "./thread";
 import { conditionOf, setAside, troubleOf } from "./trouble";
 

@@ -9,7 +9,7 @@ import type { Sighting } from "../mdns/sighting";
 const GRACE_MS = 60_000;
 
 /** The part of an id that comes from the name. A name that loses letters on the way gets a mark of its own. */
-export function stemOf(name: string): string {
+function stemOf(name: string): string {
   const plain = name.toLowerCase();
   const mark = slug(plain) === plain ? "" : createHash("sha256").update(plain).digest("hex").slice(0, 4);
   return ["lan", slug(plain), mark].filter(Boolean).join("-");

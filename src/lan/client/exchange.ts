@@ -1,7 +1,8 @@
 import { request } from "node:http";
+import { readAtMost } from "../../io/read-at-most";
 import { codeOf, Failure, quote } from "../../model/failure";
 import { LIMITS } from "../../model/limits";
-import { isRecord } from "../../model/values";
+import { isRecord, parseJson } from "../../model/values";
 
 export interface Exchange {
   readonly method: "GET" | "PUT" | "POST";
@@ -18,12 +19,8 @@ export const NO_ANSWER = "no answer";
 export async function exchange(url: URL, question: Exchange): Promise<{ value: unknown; confirmed: boolean }> {
   const { status, text } = await transfer(url, question);
   const subject = url.origin + question.path;
-  let document: unknown;
-  try {
-    document = JSON.parse(text);
-  } catch {
-    // IOT-Kit's own server reports its failures as plain text, with status 200.
-  }
+  // IOT-Kit's own server reports its failures as plain text, with status 200.
+  const document = parseJson(text);
   const answer = isRecord(document) && "value" in document ? document : undefined;
   if (answer && (status === 200 || status === 202)) return { value: answer.value, confirmed: status === 200 };
   if (typeof answer?.value === "string") {
@@ -53,17 +50,12 @@ function transfer(url: URL, question: Exchange): Promise<{ status: number; text:
     const timer = setTimeout(() => silent(`${timeoutMs / 1000} s passed`), timeoutMs);
     const onError = (error: Error): void => silent(codeOf(error) ?? error.message);
     outgoing.on("error", onError).on("response", (response) => {
-      const chunks: Buffer[] = [];
-      let size = 0;
-      response.on("error", onError).on("data", (chunk: Buffer) => {
-        size += chunk.length;
-        if (size <= LIMITS.stationPayloadBytes) chunks.push(chunk);
-        else fail(`${subject} answered with more than ${LIMITS.stationPayloadBytes} bytes, the limit.`, "too large");
-      });
-      response.on("end", () => {
+      const limit = LIMITS.stationPayloadBytes;
+      readAtMost(response, limit).then((bytes) => {
+        if (!bytes) return fail(`${subject} answered with more than ${limit} bytes, the limit.`, "too large");
         clearTimeout(timer);
-        resolve({ status: response.statusCode ?? 0, text: new TextDecoder().decode(Buffer.concat(chunks)) });
-      });
+        resolve({ status: response.statusCode ?? 0, text: new TextDecoder().decode(bytes) });
+      }, onError);
     });
     outgoing.end(body);
   });

@@ -1,6 +1,7 @@
 import { createServer, type IncomingHttpHeaders, type IncomingMessage, type Server } from "node:http";
 import { isIP } from "node:net";
 import { hostname } from "node:os";
+import { readAtMost } from "../../io/read-at-most";
 import { messageOf, quote } from "../../model/failure";
 import type { Health } from "../../model/health";
 import { LIMITS } from "../../model/limits";
@@ -44,14 +45,7 @@ function objectionTo({ origin, host = "localhost", "sec-fetch-site": site }: Inc
 /** `undefined` above the limit. */
 async function bodyOf(request: IncomingMessage): Promise<Buffer | undefined> {
   if (Number(request.headers["content-length"]) > LIMITS.httpBodyBytes) return undefined;
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > LIMITS.httpBodyBytes) return undefined;
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+  return readAtMost(request, LIMITS.httpBodyBytes);
 }
 
 function questionOf({ method = "GET", url = "/" }: IncomingMessage, body: Buffer): Question | undefined {

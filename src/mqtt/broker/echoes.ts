@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { keepNewest } from "../../model/limits";
 import { monotonic } from "../../model/time";
 
 const MOST_EXPECTED = 20_000;
@@ -14,7 +15,7 @@ export class Echoes {
     const count = this.pending(key) + 1;
     this.expected.delete(key);
     this.expected.set(key, { count, until: monotonic() + PATIENCE_MS });
-    if (this.expected.size > MOST_EXPECTED) this.expected.delete(this.expected.keys().next().value ?? "");
+    keepNewest(this.expected, MOST_EXPECTED);
   }
 
   /** Whether this is one of the messages that were sent. Each counts once. */

@@ -5,7 +5,7 @@ import { createServer as createTcpServer, type Server, type Socket } from "node:
 import type { Duplex } from "node:stream";
 import { createServer as createTlsServer, type TlsOptions } from "node:tls";
 import { codeOf, Failure, messageOf } from "../../model/failure";
-import { pause } from "../../model/time";
+import { waitAtMost } from "../../model/time";
 import type { TlsSettings } from "../../settings/fields";
 
 /** For the TLS handshake, the WebSocket request and the CONNECT packet, each. */
@@ -62,9 +62,8 @@ export class Listener {
     clearTimeout(this.retry);
     const { server } = this;
     if (!server?.listening) return;
-    const empty = new AbortController();
-    const closed = new Promise((resolve) => server.close(resolve)).then(() => empty.abort());
-    await pause(FAREWELL_MS, empty.signal);
+    const closed = new Promise((resolve) => server.close(resolve));
+    await waitAtMost(FAREWELL_MS, closed);
     for (const socket of this.sockets) socket.destroy();
     await closed;
   }

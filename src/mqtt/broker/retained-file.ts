@@ -3,7 +3,7 @@ import { replaceFile } from "../../io/replace-file";
 import { codeOf, messageOf } from "../../model/failure";
 import type { Health } from "../../model/health";
 import { monotonic } from "../../model/time";
-import { isRecord } from "../../model/values";
+import { isRecord, parseJson } from "../../model/values";
 import { topicFault } from "../format/filters";
 import type { Kept, Retained } from "./retained";
 
@@ -109,12 +109,8 @@ function* pieces(messages: readonly Kept[], wills: ReadonlyMap<string, string>):
 }
 
 function parseLine(line: string): Record<string, unknown> | undefined {
-  try {
-    const parsed: unknown = JSON.parse(line);
-    return isRecord(parsed) ? parsed : undefined;
-  } catch {
-    return undefined;
-  }
+  const parsed = parseJson(line);
+  return isRecord(parsed) ? parsed : undefined;
 }
 
 function asKept({ topic, base64, qos, bridged }: Record<string, unknown> = {}): Kept | undefined {

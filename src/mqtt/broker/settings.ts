@@ -12,7 +12,7 @@ const bridgeColumns = {
   direction: choice("out", ["out", "in", "both"]),
 };
 
-export const bridgeFields = {
+const bridgeFields = {
   /** Comma-separated URLs of the other broker, as in `brokerUrl`. Empty means no bridge. */
   bridgeUrl: text("", { advanced: true }),
   bridgeUser: text("", { secret: true, readable: true, advanced: true }),

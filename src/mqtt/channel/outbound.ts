@@ -1,9 +1,10 @@
 import { messageOf, quote } from "../../model/failure";
+import { keepNewest } from "../../model/limits";
 import type { Context } from "../../model/part";
 import type { Link, PublishOptions } from "../client/link";
 
 export const AT_MOST_ONCE: PublishOptions = { qos: 0 };
-export const AT_LEAST_ONCE: PublishOptions = { qos: 1 };
+const AT_LEAST_ONCE: PublishOptions = { qos: 1 };
 export const RETAINED: PublishOptions = { qos: 1, retain: true };
 
 const MEMORY_KEY = "topicsToClear";
@@ -38,10 +39,7 @@ export class Outbound {
   /** Empties retained topics, now or when the broker is back. */
   clear(topics: readonly string[]): void {
     for (const topic of topics) this.toClear.add(topic);
-    for (const oldest of this.toClear) {
-      if (this.toClear.size <= MOST_TO_CLEAR) break;
-      this.toClear.delete(oldest);
-    }
+    keepNewest(this.toClear, MOST_TO_CLEAR);
     if (this.link.connected) this.sendEmpty(topics);
     else this.store();
   }

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { Failure, quote } from "../../model/failure";
 import type { Condition } from "../../model/health";
+import { keepNewest } from "../../model/limits";
 import { monotonic } from "../../model/time";
 import type { Client, Suspect } from "./session";
 
@@ -59,7 +60,7 @@ export class DropWatch {
     const cause = `The broker ${server} hangs up on a message on ${quote(topic)}, so such are refused for an hour.`;
     const why = `${cause} See in its log whether the topic, the QoS or the size is at fault.`;
     this.barred.set(topic, { size, until: monotonic() + BAR_MS, why });
-    if (this.barred.size > MOST_BARRED) this.barred.delete(this.barred.keys().next().value ?? "");
+    keepNewest(this.barred, MOST_BARRED);
     this.reset();
     this.warning = { level: "warning", status: "message refused", message: why };
   }

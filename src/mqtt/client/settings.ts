@@ -25,7 +25,7 @@ export const sessionFields = {
   mqttMaxPacket: number(1024, { min: 1, max: 65_536, whole: true, advanced: true }),
 };
 
-export const retryFields = {
+const retryFields = {
   /** Seconds before the first new attempt. */
   mqttRetryFirst: number(1, { min: 0.01, max: 3600, advanced: true }),
   /** Each failed round of the servers multiplies the delay by this. */

@@ -1,6 +1,6 @@
 // Commands on `ss/c/…`, and their results on `ss/r/…`.
 import { Failure, messageOf, quote } from "../../model/failure";
-import { type Command, type Component, isSwitch, type Outcome, type Station } from "../../model/station";
+import { ACTIONS, type Component, isSwitch, type Outcome, type Station } from "../../model/station";
 import type { Channel } from "../channel/channel";
 import type { StationMessage } from "../channel/inbound";
 import { bareValue, commandIdOf, documentOf, isDocument, unquoted } from "../format/payload";
@@ -8,7 +8,6 @@ import { topics } from "../format/topics";
 import { checkDeadline } from "../hubs/deadline";
 
 const ENVELOPE = ["value", "id", "action", "deadline"];
-const ACTIONS: readonly Command["action"][] = ["set", "get", "call", "interval"];
 
 /** Carries out a command if it is for one of this hub's stations, and publishes its result. Never rejects. */
 export async function answerCommand(channel: Channel, { id, path, text }: StationMessage): Promise<void> {

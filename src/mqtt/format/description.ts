@@ -1,20 +1,18 @@
 // A hub's description of one of its stations, as written and as read.
 import { quote } from "../../model/failure";
 import {
+  COMPONENT_KINDS,
   type ComponentDescription,
-  type ComponentKind,
   isSwitch,
   type Parameter,
   type Station,
   type StationDescription,
-  type ValueType,
+  VALUE_TYPES,
 } from "../../model/station";
 import { isRecord } from "../../model/values";
 import { componentView } from "../../model/views";
 import { badPayload } from "./payload";
 
-const KINDS: readonly ComponentKind[] = ["sensor", "actuator", "attribute", "function", "camera"];
-const VALUE_TYPES: readonly ValueType[] = ["int", "float", "bool", "str", "any"];
 const LONGEST_TEXT = 512;
 
 /** OttO's own fields first, so that its clients can read it. */
@@ -65,7 +63,7 @@ export function readComponent(input: unknown): ComponentDescription {
   return {
     id: input.id,
     // A kind from a later version takes no commands here.
-    kind: KINDS.find((kind) => kind === input.kind) ?? "sensor",
+    kind: COMPONENT_KINDS.find((kind) => kind === input.kind) ?? "sensor",
     type: input.id,
     ...textsOf(input, ["type", "name", "units", "model", "version", "help", "alias"]),
     ...(valueType && { valueType }),

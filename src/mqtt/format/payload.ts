@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { Failure, messageOf, quote } from "../../model/failure";
 import { LIMITS } from "../../model/limits";
 import type { Value } from "../../model/station";
-import { isRecord, parseNumber, parseSwitch } from "../../model/values";
+import { isRecord, isValue, parseNumber, parseSwitch } from "../../model/values";
 
 export function badPayload(cause: string): Failure {
   return new Failure(cause, "bad payload");
@@ -96,11 +96,6 @@ export function valueFrom(input: unknown): Value {
     if (isValue(numbers)) return numbers;
   }
   throw badPayload(`${quote(input)} is no value. Send a number, on or off, text, or a list of numbers.`);
-}
-
-export function isValue(input: unknown): input is Value {
-  if (Array.isArray(input)) return input.length > 0 && input.every(Number.isFinite);
-  return typeof input === "string" || typeof input === "boolean" || Number.isFinite(input);
 }
 
 /** A bare payload's value. What could be read in two ways, such as `1,234` or `21 5`, stays text. */

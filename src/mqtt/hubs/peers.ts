@@ -29,7 +29,7 @@ export interface PeerEvents {
 
 export const HEARTBEAT_MS = 10_000;
 /** Two heartbeats may go missing. */
-export const PEER_EXPIRY_MS = 3.5 * HEARTBEAT_MS;
+const PEER_EXPIRY_MS = 3.5 * HEARTBEAT_MS;
 /** An IoT-in-a-Box hub has no heartbeat, and is asked who is there at this pace instead. */
 export const POLL_MS = 20_000;
 export const BOX_EXPIRY_MS = 2.5 * POLL_MS;

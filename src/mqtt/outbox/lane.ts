@@ -1,5 +1,5 @@
 import type { Health } from "../../model/health";
-import { waitAtMost } from "../../store/deadline";
+import { waitAtMost } from "../../model/time";
 import type { Link, PublishOptions } from "../client/link";
 import type { Cargo } from "./cargo";
 import { Drain } from "./drain";

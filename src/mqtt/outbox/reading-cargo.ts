@@ -11,7 +11,7 @@ const PARCEL_BYTES = 32 * 1024;
 const READING_BYTES = 300;
 
 /** One parcel for each component, or more where it would grow too large. */
-export function packReadings(readings: readonly StoredReading[], qos: Qos): Parcel[] {
+function packReadings(readings: readonly StoredReading[], qos: Qos): Parcel[] {
   const all: { path: string; members: number[]; texts: string[]; bytes: number }[] = [];
   const open = new Map<string, (typeof all)[number]>();
   readings.forEach(({ path, time, value }, at) => {

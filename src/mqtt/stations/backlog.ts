@@ -1,12 +1,9 @@
 import { quote } from "../../model/failure";
 import type { Registry } from "../../model/registry";
 import { type Component, isSwitch, type Value } from "../../model/station";
-import { coerce, isRecord } from "../../model/values";
-import { badPayload, isValue, jsonOf, valueFrom } from "../format/payload";
-
-/** 1973 in milliseconds, and the year 5138 in seconds: a smaller time was written in the wrong unit. */
-const EARLIEST_MS = 1e11;
-const LATEST_MS = 8.64e15;
+import { EARLIEST_EPOCH_MS, LATEST_EPOCH_MS } from "../../model/time";
+import { coerce, isRecord, isValue } from "../../model/values";
+import { badPayload, jsonOf, valueFrom } from "../format/payload";
 
 export interface OldReading {
   readonly time: number;
@@ -19,7 +16,7 @@ export function readBacklog(text: string): OldReading[] {
   if (!Array.isArray(list)) throw badPayload(`${shape}, not ${quote(list)}.`);
   return list.map((entry) => {
     const time = isRecord(entry) && entry.time !== undefined ? valueFrom(entry.time) : undefined;
-    if (typeof time === "number" && time >= 0 && time <= LATEST_MS)
+    if (typeof time === "number" && time >= 0 && time <= LATEST_EPOCH_MS)
       return { time: Math.round(time), value: entry.value };
     throw badPayload(`${shape}, but this one holds ${quote(entry)}.`);
   });
@@ -47,7 +44,7 @@ export function recordBacklog(
 /** A hub sends typed values, with times as its clock had them, even before its first sync. */
 function typed({ station, description }: Component, time: number, value: unknown): Value {
   if (station.description.hub !== undefined && isValue(value) && !isSwitch(description)) return value;
-  if (station.description.hub === undefined && time < EARLIEST_MS) {
+  if (station.description.hub === undefined && time < EARLIEST_EPOCH_MS) {
     throw badPayload(`The time ${time} looks like seconds. Send epoch milliseconds.`);
   }
   return isSwitch(description) ? coerce(value, "bool", description.id) : valueFrom(value);

@@ -1,7 +1,7 @@
 import { Failure, quote } from "../../model/failure";
 import { type Command, type Component, type Outcome, pathOf } from "../../model/station";
+import { isValue } from "../../model/values";
 import type { Channel } from "../channel/channel";
-import { isValue } from "../format/payload";
 import { deadlineFor, IN_TRANSIT_MS } from "../hubs/deadline";
 import type { EarlyStates } from "./early-states";
 import type { Replies } from "./replies";

@@ -1,3 +1,4 @@
+import { keepNewest } from "../../model/limits";
 import { monotonic } from "../../model/time";
 
 const GUESSES = 20;
@@ -17,8 +18,7 @@ export class Guesses {
     const entry = this.current(address) ?? { since: monotonic(), wrong: new Set() };
     entry.wrong.add(digest);
     this.byAddress.set(address, entry);
-    const [oldest] = this.byAddress.keys();
-    if (oldest !== undefined && this.byAddress.size > ADDRESSES) this.byAddress.delete(oldest);
+    keepNewest(this.byAddress, ADDRESSES);
   }
 
   private current(address: string) {

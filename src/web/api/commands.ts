@@ -1,12 +1,11 @@
 import { quote } from "../../model/failure";
 import type { Context } from "../../model/part";
 import { findTarget } from "../../model/select";
-import type { Command, Component } from "../../model/station";
+import type { Component } from "../../model/station";
+import { ACTIONS } from "../../model/station";
 import { allowOnly, type Body, requiredText } from "../http/body";
 import { Refusal } from "../http/refusal";
 import type { CommandResult } from "../shapes";
-
-const ACTIONS: readonly Command["action"][] = ["set", "get", "call", "interval"];
 
 /** Carries out `{ station, component, action, value }`, from HTTP or from a WebSocket. */
 export async function runCommand({ registry, commands }: Context, body: Body): Promise<CommandResult> {

@@ -1,13 +1,11 @@
 import { quote } from "../../model/failure";
 import type { HistoryQuery } from "../../model/history";
+import { EARLIEST_EPOCH_MS, LATEST_EPOCH_MS } from "../../model/time";
 import { parseNumber } from "../../model/values";
 import { Refusal } from "../http/refusal";
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
 const RFC_3339 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+ -]\d\d:\d\d))?$/i;
-/** Epoch seconds would read as a day in 1970 or before 1974, and give an empty answer with no hint why. */
-const EARLIEST_MS = 1e11;
-const LATEST_MS = 8.64e15;
 
 function parseDuration(text: string): number | undefined {
   const [, amount, unit = ""] = /^(\d+(?:\.\d+)?)([smhdw])$/.exec(text) ?? [];
@@ -26,9 +24,9 @@ export function parseTime(name: string, given: string, now: number): number {
   const text = given.trim();
   const ago = text === "now" ? 0 : text.startsWith("-") ? parseDuration(text.slice(1)) : undefined;
   const epoch = parseNumber(text);
-  const plausible = epoch === 0 || (epoch ?? 0) >= EARLIEST_MS ? epoch : undefined;
+  const plausible = epoch === 0 || (epoch ?? 0) >= EARLIEST_EPOCH_MS ? epoch : undefined;
   const time = ago === undefined ? (plausible ?? parseDate(text)) : Math.max(0, now - ago);
-  if (time !== undefined && Math.abs(time) <= LATEST_MS) return Math.round(time);
+  if (time !== undefined && Math.abs(time) <= LATEST_EPOCH_MS) return Math.round(time);
   const forms = "epoch milliseconds, a time with its zone (2026-03-01T12:00:00Z) or an age (-90m, -24h, -7d)";
   throw new Refusal(400, `"${name}" must be ${forms}, not ${quote(given)}.`);
 }

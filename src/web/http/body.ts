@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import { readAtMost } from "../../io/read-at-most";
 import { messageOf, quote } from "../../model/failure";
 import { LIMITS } from "../../model/limits";
 import { isRecord } from "../../model/values";
@@ -25,18 +26,11 @@ async function readBody(request: IncomingMessage & { body?: unknown }): Promise<
     if (Buffer.byteLength(Buffer.isBuffer(body) ? body : JSON.stringify(body)) > LIMITS.httpBodyBytes) throw tooLarge();
     return body;
   }
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    request.on("data", (chunk: Buffer) => {
-      size += chunk.length;
-      // The rest is read and thrown away, so that the client gets to see the refusal.
-      if (size > LIMITS.httpBodyBytes) reject(tooLarge());
-      else chunks.push(chunk);
-    });
-    request.on("end", () => resolve(Buffer.concat(chunks)));
-    request.on("error", () => reject(new Refusal(400, "The request ended before its body did.")));
+  const bytes = await readAtMost(request, LIMITS.httpBodyBytes).catch(() => {
+    throw new Refusal(400, "The request ended before its body did.");
   });
+  if (!bytes) throw tooLarge();
+  return bytes;
 }
 
 function asObject(json: unknown): Body {

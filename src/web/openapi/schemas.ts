@@ -1,3 +1,5 @@
+import { ACTIONS, COMPONENT_KINDS, VALUE_TYPES } from "../../model/station";
+
 const string = { type: "string" };
 const number = { type: "number" };
 const boolean = { type: "boolean" };
@@ -6,7 +8,7 @@ const dateTime = { type: "string", format: "date-time" };
 
 export const ref = (name: string) => ({ $ref: `#/components/schemas/${name}` });
 export const listOf = (items: object) => ({ type: "array", items });
-export const mapOf = (additionalProperties: object) => ({ type: "object", additionalProperties });
+const mapOf = (additionalProperties: object) => ({ type: "object", additionalProperties });
 export const objectOf = (required: Record<string, object>, optional: Record<string, object> = {}) => ({
   type: "object",
   required: Object.keys(required),
@@ -15,7 +17,7 @@ export const objectOf = (required: Record<string, object>, optional: Record<stri
 
 const oneOf = (...words: string[]) => ({ type: "string", enum: words });
 const strings = (...names: string[]) => Object.fromEntries(names.map((name) => [name, string]));
-const valueType = oneOf("int", "float", "bool", "str", "any");
+const valueType = oneOf(...VALUE_TYPES);
 const parameter = objectOf({ name: string, type: valueType });
 
 export const schemas = {
@@ -24,7 +26,7 @@ export const schemas = {
   Component: objectOf(
     {
       ...strings("id", "type"),
-      kind: oneOf("sensor", "actuator", "attribute", "function", "camera"),
+      kind: oneOf(...COMPONENT_KINDS),
       direction: oneOf("in", "out"),
     },
     {
@@ -58,7 +60,7 @@ export const schemas = {
   Stations: objectOf({ stations: mapOf(ref("Station")), stale: mapOf(ref("Station")), offline: mapOf(ref("Station")) }),
   StationChange: objectOf({}, { name: { type: ["string", "null"] }, expiry: { type: ["number", "null"], minimum: 0 } }),
   Command: objectOf(strings("station", "component"), {
-    action: { ...oneOf("set", "get", "call", "interval"), description: "Without it: call a function, set all else." },
+    action: { ...oneOf(...ACTIONS), description: "Without it: call a function, set all else." },
     value: { description: "The new value, or a function's argument." },
   }),
   CommandResult: objectOf(
