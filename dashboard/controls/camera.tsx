@@ -1,8 +1,7 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../src/model/failure";
-import { isRecord } from "../../src/model/values";
 import type { ComponentView, StationView } from "../../src/model/views";
-import { address } from "../hub/api";
+import { address, refusalOf } from "../hub/api";
 import { Signal, useSignal } from "../hub/signal";
 import { link } from "../hub/state";
 import { Icon } from "../look/icon";
@@ -20,15 +19,13 @@ const wanting = new Signal<readonly object[]>([]);
 /** An `img` would show the stream too, but says nothing when it ends, and a frozen picture passes for a live one. */
 async function play(url: string, canvas: HTMLCanvasElement, signal: AbortSignal, onFrame: () => void): Promise<void> {
   const response = await fetch(url, { signal });
-  if (!response.ok || !response.body) {
-    const answer: unknown = await response.json();
-    throw new Error(isRecord(answer) ? String(answer.error) : response.statusText);
-  }
+  if (!response.ok || !response.body) throw refusalOf(response, await response.json().catch(() => undefined));
   try {
     for await (const jpeg of framesOf(response.body)) {
       const picture = await createImageBitmap(jpeg).catch(() => undefined);
       if (!picture) continue;
-      if (canvas.width !== picture.width) Object.assign(canvas, { width: picture.width, height: picture.height });
+      const { width, height } = picture;
+      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
       canvas.getContext("2d")?.drawImage(picture, 0, 0, canvas.width, canvas.height);
       picture.close();
       onFrame();

@@ -2,7 +2,7 @@ import type { StationView } from "../../src/model/views";
 import { PortButton } from "../health/ports";
 import { useSignal } from "../hub/signal";
 import { health } from "../hub/state";
-import { Age, Panel } from "../look/parts";
+import { Age, Facts, Panel } from "../look/parts";
 import { showValue } from "../look/words";
 import { ChangeExpiry, Forget } from "./station-actions";
 
@@ -26,17 +26,7 @@ export function About({ station }: { station: StationView }) {
   const attached = local && presence === "online";
   return (
     <Panel title="About">
-      <dl class="facts">
-        {Object.entries(facts).map(
-          ([name, fact]) =>
-            fact && (
-              <div key={name}>
-                <dt>{name}</dt>
-                <dd>{fact}</dd>
-              </div>
-            ),
-        )}
-      </dl>
+      <Facts kind="facts" facts={Object.entries(facts).filter(([, fact]) => fact)} />
       <footer>
         {port && <PortButton port={port} />}
         {!local && <ChangeExpiry station={station} />}

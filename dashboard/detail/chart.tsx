@@ -6,7 +6,7 @@ import { address } from "../hub/api";
 import { useSignal } from "../hub/signal";
 import { clock, hubNow } from "../hub/state";
 import { Icon, IconButton } from "../look/icon";
-import { Problem, Reading } from "../look/parts";
+import { Facts, Problem, Reading } from "../look/parts";
 import { showMoment, showRough, showSpan, showValue, titleOf, withUnits } from "../look/words";
 import { Plot } from "./plot";
 import { columnsOf, statisticsOf } from "./series";
@@ -50,6 +50,12 @@ export function Chart({ station, component }: { station: StationView; component:
   const heldUntil = isSwitch(component) ? (station.presence === "online" ? now : station.lastHeard) : undefined;
   const columns = useMemo(() => columnsOf(points, heldUntil), [points, heldUntil]);
   const inside = points.filter(({ time }) => time + (step ?? 0) * 1000 >= span.from && time <= span.to);
+  const statistics = Object.entries(isSwitch(component) ? {} : statisticsOf(inside)).map(
+    ([name, value]): [string, string] => [
+      name,
+      withUnits(name === "Mean" ? showRough(value) : showValue(value), component),
+    ],
+  );
   const latest = component.value ?? points.at(-1)?.value;
   const listed = typeof latest === "string" || typeof latest === "object";
 
@@ -78,14 +84,7 @@ export function Chart({ station, component }: { station: StationView; component:
           <h2>{titleOf(component)}</h2>
           <Reading component={component} />
         </div>
-        <dl class="statistics">
-          {Object.entries(isSwitch(component) ? {} : statisticsOf(inside)).map(([name, value]) => (
-            <div key={name}>
-              <dt>{name}</dt>
-              <dd>{withUnits(name === "Mean" ? showRough(value) : showValue(value), component)}</dd>
-            </div>
-          ))}
-        </dl>
+        <Facts kind="statistics" facts={statistics} />
       </header>
       <div class={isSwitch(component) ? "canvas low" : "canvas"}>
         {listed ? (

@@ -2,7 +2,7 @@ import type { HealthSummary } from "../../src/web/shapes";
 import { useSignal } from "../hub/signal";
 import { health } from "../hub/state";
 import { Emblem, Icon, type IconName } from "../look/icon";
-import { Badge } from "../look/parts";
+import { Badge, Facts } from "../look/parts";
 import { capital, count, showValue } from "../look/words";
 import { figuresOf, type Metrics, total, useReport } from "./figures";
 import { Ports } from "./ports";
@@ -44,14 +44,7 @@ function ServiceCard({ service, conditions, metrics }: { service: Service; condi
       {asides.map((aside) => (
         <p key={aside.part}>{aside.message}</p>
       ))}
-      <dl class="facts">
-        {figuresOf(metrics, service.parts).map(([name, figure]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>{figure}</dd>
-          </div>
-        ))}
-      </dl>
+      <Facts kind="facts" facts={figuresOf(metrics, service.parts)} />
     </section>
   );
 }

@@ -22,7 +22,12 @@ export async function ask<T>(method: string, path: string, body?: object): Promi
   });
   const answer: unknown = await response.json().catch(() => undefined);
   if (response.ok && answer !== undefined) return answer as T;
-  throw new Error(isRecord(answer) ? String(answer.error) : `The hub answered with status ${response.status}.`);
+  throw refusalOf(response, answer);
+}
+
+/** `answer` is the body as JSON, which it is not where a proxy answers in the hub's place. */
+export function refusalOf({ status }: Response, answer: unknown): Error {
+  return new Error(isRecord(answer) ? String(answer.error) : `The hub answered with status ${status}.`);
 }
 
 export function command(target: Target, action: Command["action"], value?: unknown): Promise<CommandResult> {

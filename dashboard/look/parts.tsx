@@ -81,3 +81,23 @@ export function Dialog({ title, onClose, children }: { title: string; onClose():
     </dialog>
   );
 }
+
+/** Names with their values, in a `dl` of the class `kind`. */
+export function Facts({
+  kind,
+  facts,
+}: {
+  kind: "facts" | "statistics";
+  facts: readonly [string, ComponentChildren][];
+}) {
+  return (
+    <dl class={kind}>
+      {facts.map(([name, fact]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{fact}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}

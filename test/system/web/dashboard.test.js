@@ -10,6 +10,8 @@ const { until } = require("../../support/wait");
 const { CO2, RELAY } = require("../../support/web");
 const { startDashboard } = require("../../support/web-dashboard");
 
+const CAMERA = { id: "porch", source: "camera", components: [{ id: "camera", kind: "camera", type: "camera" }] };
+
 describe("the dashboard", () => {
   it("shows a switch as pending, failed or only sent, and a stale station as last heard, on a small phone", async () => {
     const phone = { viewport: { width: 320, height: 640 }, colorScheme: "dark" };
@@ -203,5 +205,32 @@ describe("the dashboard", () => {
     }, url);
     const refused = hub.health.metrics.find(({ labels }) => labels.reason === "web_access").read();
     assert.deepEqual([opened, received, refused], [false, [], 2]);
+  });
+
+  it("gives a camera's picture its new shape when only the height changes", async () => {
+    const { hub, page, errors } = await startDashboard();
+    const draw = (height) => {
+      const canvas = Object.assign(document.createElement("canvas"), { width: 64, height });
+      return canvas.toDataURL("image/jpeg").split(",")[1];
+    };
+    let show;
+    const watch = (_component, onFrame) => {
+      show = onFrame;
+      return () => {};
+    };
+    hub.registry.attach(CAMERA, { watch });
+    await until(() => show);
+    for (const height of [48, 36]) {
+      show(Buffer.from(await page.evaluate(draw, height), "base64"));
+      await page.locator(`.camera.playing canvas[height="${height}"]`).waitFor();
+    }
+    assert.deepEqual(errors, []);
+  });
+
+  it("says the status when a proxy answers in place of a camera's stream", async () => {
+    const { hub, page, card, shows } = await startDashboard();
+    await page.route("**/stream.mjpg*", (route) => route.fulfill({ status: 502, body: "<h1>Bad Gateway</h1>" }));
+    hub.registry.attach(CAMERA, {});
+    await shows("The hub answered with status 502.", card("porch"));
   });
 });
