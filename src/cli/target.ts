@@ -1,15 +1,14 @@
 import { Failure } from "../model/failure";
 import type { Registry } from "../model/registry";
 import { type Selector, selectComponents } from "../model/select";
-import { pathOf } from "../model/station";
+import { pathOf, splitPath } from "../model/station";
 
 export const TARGET_HELP =
   "A target is station or station/component, each by id, name or type; */component is on any station.";
 
-/** A component's id may hold a slash, and a station's never does. */
 export function selectorOf(target = ""): Selector {
-  const [station = "", ...component] = target.split("/");
-  return { station: station === "*" ? "" : station, component: component.join("/") };
+  const { station, component } = splitPath(target);
+  return { station: station === "*" ? "" : station, component };
 }
 
 /** As `selectorOf`, but it also knows the names of the `port` convention: `/dev/ttyACM0/r`. */

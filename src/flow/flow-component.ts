@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { Events } from "../model/events";
-import { Failure, messageOf, quote } from "../model/failure";
+import { Failure, logTo, messageOf, quote } from "../model/failure";
 import type { Context } from "../model/part";
 import type { Command, Outcome, Value } from "../model/station";
 import { coerce } from "../model/values";
@@ -32,7 +32,7 @@ export class FlowComponent extends Events<{ changed: undefined }> {
     private readonly stationId: string,
     private declaration: Declaration,
   ) {
-    super((error) => context.health.log.error(messageOf(error)));
+    super(logTo(context.health.log));
     this.id = describeComponent(declaration).id;
     this.path = `${stationId}/${this.id}`;
     this.confirmations = new Confirmations(this.path);

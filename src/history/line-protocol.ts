@@ -1,4 +1,5 @@
 import type { Value } from "../model/station";
+import { splitPath } from "../model/station";
 import type { StoredReading } from "../store/worker/rows";
 
 /** Servers disagree on a backslash in a tag, so it becomes a character that no id has. */
@@ -17,8 +18,8 @@ function field(value: Value): string {
 export function toLines(readings: readonly StoredReading[]): string {
   const keys = new Map<string, string>();
   const keyOf = (path: string): string => {
-    const [station = "", ...component] = path.split("/");
-    const key = `rollcall,component=${tag(component.join("/"))},station=${tag(station)}`;
+    const { station, component } = splitPath(path);
+    const key = `rollcall,component=${tag(component)},station=${tag(station)}`;
     keys.set(path, key);
     return key;
   };

@@ -1,5 +1,5 @@
 import { Events } from "./events";
-import { Failure, messageOf, quote } from "./failure";
+import { Failure, logTo, quote } from "./failure";
 import type { Counter, Health } from "./health";
 import type { Registry } from "./registry";
 import { type Command, type Component, isSwitch, type Outcome, pathOf } from "./station";
@@ -28,7 +28,7 @@ export class Commands extends Events<CommandEvents> {
     private readonly registry: Registry,
     health: Health,
   ) {
-    super((error) => health.log.error(messageOf(error)));
+    super(logTo(health.log));
     const counter = (result: string): Counter => health.counter("commands_total", "Commands, by result.", { result });
     this.results = { confirmed: counter("confirmed"), sent: counter("sent"), failed: counter("failed") };
   }

@@ -31,3 +31,8 @@ export function quote(input: unknown): string {
   }
   return text.length > 80 ? `${text.slice(0, 79)}…` : text;
 }
+
+/** For failures that have nobody else to tell, such as a listener's. */
+export function logTo(log: { error(message: string): void }): (error: unknown) => void {
+  return (error) => log.error(messageOf(error));
+}

@@ -1,5 +1,5 @@
 import { Events } from "./events";
-import { messageOf } from "./failure";
+import { logTo } from "./failure";
 
 export interface Log {
   info(message: string): void;
@@ -39,7 +39,7 @@ export class Health extends Events<{ changed: string }> {
   private readonly reported = new Set<string>();
 
   constructor(readonly log: Log) {
-    super((error) => log.error(messageOf(error)));
+    super(logTo(log));
   }
 
   /** By part: `mqtt`, `broker`, `store`, or `<part>:<subject>`. */

@@ -126,3 +126,9 @@ export function isSwitch({ kind, valueType }: ComponentDescription): boolean {
 export function pathOf(component: Component): string {
   return `${component.station.id}/${component.id}`;
 }
+
+/** A component's id may hold a slash, and a station's never does. */
+export function splitPath(path: string): { station: string; component: string } {
+  const [station = "", ...component] = path.split("/");
+  return { station, component: component.join("/") };
+}

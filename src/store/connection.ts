@@ -1,5 +1,5 @@
 import { Events } from "../model/events";
-import { Failure, messageOf } from "../model/failure";
+import { Failure, logTo } from "../model/failure";
 import type { Health } from "../model/health";
 import { waitAtMost } from "../model/time";
 import { type Input, type Operation, type Output, Thread } from "./thread";
@@ -24,7 +24,7 @@ export class Connection extends Events<{ opened: { created: boolean } }> {
     private readonly path: string,
     private readonly health: Health,
   ) {
-    super((error) => health.log.error(messageOf(error)));
+    super(logTo(health.log));
   }
 
   /** Resolves after the first try, and goes on trying by itself. */

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { Events } from "../model/events";
-import { messageOf } from "../model/failure";
+import { logTo } from "../model/failure";
 import type { Context, Part } from "../model/part";
 import { waitAtMost } from "../model/time";
 import { AgeClock } from "./clock";
@@ -25,7 +25,7 @@ export class Store extends Events<{ appended: undefined }> implements Part<Store
   private bytes = 0;
 
   constructor(readonly context: Context) {
-    super((error) => context.health.log.error(messageOf(error)));
+    super(logTo(context.health.log));
     this.database = new Connection(join(context.dataDir, "store.db"), context.health);
     this.stations = new KnownStations(context, this.database);
     this.database.on("opened", () => void this.tidy());

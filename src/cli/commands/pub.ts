@@ -1,6 +1,7 @@
 import { buffer } from "node:stream/consumers";
 import { Failure, quote } from "../../model/failure";
 import type { Qos } from "../../mqtt/client/link";
+import { deliver } from "../../mqtt/client/link";
 import { topicFault } from "../../mqtt/format/filters";
 import { flag, number, text } from "../../settings/fields";
 import { brokerOptions, readOptionFile, withBroker } from "../broker";
@@ -30,9 +31,7 @@ export const pub = subcommand({
     const options = { qos: given.qos as Qos, retain: given.retain };
     return withBroker(given, signal, async ({ link, health }, connect) => {
       await connect();
-      const delivered = await new Promise<boolean>((resolve) => {
-        if (!link.publish(topic, payload, options, resolve)) resolve(false);
-      });
+      const delivered = await deliver(link, topic, payload, options);
       // The link counts a refusal as an answer, since sending again would not help.
       const refused = health.metrics.some(({ labels }) => labels.reason === "publish_refused");
       if (!delivered || refused) {

@@ -2,7 +2,7 @@ import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import { Events } from "../../model/events";
-import { codeOf, Failure, messageOf, quote, statusOf } from "../../model/failure";
+import { codeOf, Failure, logTo, messageOf, quote, statusOf } from "../../model/failure";
 import type { Condition } from "../../model/health";
 import type { Context } from "../../model/part";
 import { findStation } from "../../model/select";
@@ -38,7 +38,7 @@ export class Share extends Events<{ changed: Condition }> {
     private readonly part: string,
     private settings: ShareSettings,
   ) {
-    super((error) => context.health.log.error(messageOf(error)));
+    super(logTo(context.health.log));
     const soon = (): void => {
       this.gathering ??= setTimeout(() => this.follow(), GATHER_MS);
     };

@@ -1,5 +1,5 @@
 import { Events } from "../../model/events";
-import { messageOf, quote } from "../../model/failure";
+import { logTo, quote } from "../../model/failure";
 import type { Context } from "../../model/part";
 import {
   type Component,
@@ -33,7 +33,7 @@ export class Roster extends Events<{ changed: RosterChange }> {
   private readonly outdated = new WeakSet<Reading>();
 
   constructor(private readonly context: Context) {
-    super((error) => context.health.log.error(messageOf(error)));
+    super(logTo(context.health.log));
     const { registry } = context;
     for (const event of ["joined", "changed", "stale", "left"] as const) {
       registry.on(event, (station) => this.update(station));

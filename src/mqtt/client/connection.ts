@@ -1,5 +1,5 @@
 import { Events } from "../../model/events";
-import { messageOf, quote, statusOf } from "../../model/failure";
+import { logTo, messageOf, quote, statusOf } from "../../model/failure";
 import type { Condition } from "../../model/health";
 import { after, type Cancel, pause } from "../../model/time";
 import { retryDelay } from "./back-off";
@@ -40,7 +40,7 @@ export class Connection extends Events<{ up: undefined; down: undefined; conditi
   private current: { readonly session: Session; readonly route: Route; ready: boolean } | undefined;
 
   constructor(private readonly reporter: Reporter) {
-    super((error) => reporter.log.error(messageOf(error)));
+    super(logTo(reporter.log));
     this.subscriptions = new Subscriptions(reporter, () => this.reportConnected());
   }
 

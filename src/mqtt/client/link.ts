@@ -39,3 +39,15 @@ export interface Link {
    */
   subscribe(filter: string, qos: Qos, listener: (message: Message) => void): Cancel;
 }
+
+/** Publishes now, and resolves with whether the broker took it. */
+export function deliver(
+  link: Link,
+  topic: string,
+  payload: string | Buffer,
+  options: PublishOptions,
+): Promise<boolean> {
+  return new Promise((resolve) => {
+    if (!link.publish(topic, payload, options, resolve)) resolve(false);
+  });
+}

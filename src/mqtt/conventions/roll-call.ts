@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { Events } from "../../model/events";
-import { messageOf } from "../../model/failure";
+import { logTo } from "../../model/failure";
 import { LIMITS } from "../../model/limits";
 import type { Component, ComponentDescription, Station } from "../../model/station";
 import { pause } from "../../model/time";
@@ -16,7 +16,7 @@ export class RollCall extends Events<{
   private readonly stopped = new AbortController();
 
   constructor(private readonly channel: Channel) {
-    super((error) => channel.health.log.error(messageOf(error)));
+    super(logTo(channel.health.log));
     // Any number of roll-calls may be waiting.
     setMaxListeners(0, this.stopped.signal);
   }

@@ -1,5 +1,5 @@
 import { Events } from "../../model/events";
-import { Failure, messageOf, quote } from "../../model/failure";
+import { Failure, logTo, quote } from "../../model/failure";
 import type { Context } from "../../model/part";
 import { pathOf, type Station } from "../../model/station";
 import type { Roster } from "../channel/roster";
@@ -19,7 +19,7 @@ export class Claims extends Events<{ /** This station's id is this hub's alone a
     private readonly roster: Roster,
     private readonly peers: Peers,
   ) {
-    super((error) => context.health.log.error(messageOf(error)));
+    super(logTo(context.health.log));
     roster.on("changed", () => this.review());
     peers.on("changed", () => this.review());
   }

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { Events } from "../../model/events";
-import { Failure, messageOf } from "../../model/failure";
+import { Failure, logTo } from "../../model/failure";
 import type { Health } from "../../model/health";
 import { monotonic, pause } from "../../model/time";
 import { isRecord } from "../../model/values";
@@ -50,7 +50,7 @@ export class Peers extends Events<PeerEvents> {
   private readonly stopped = new AbortController();
 
   constructor(link: Link, inbound: Inbound, health: Health) {
-    super((error) => health.log.error(messageOf(error)));
+    super(logTo(health.log));
     inbound.on("heartbeat", (message) => this.hear(message));
     inbound.on("rollCall", (message) => this.hearBox(message));
     inbound.on("status", ({ id, text, retained }) => {

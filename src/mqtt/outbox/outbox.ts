@@ -11,6 +11,7 @@ import type { StoredMessage } from "../../store/worker/queued-messages";
 import type { StoredReading } from "../../store/worker/rows";
 import { checkTopic } from "../client/checked-topic";
 import type { Link, PublishOptions, Qos } from "../client/link";
+import { deliver } from "../client/link";
 import { isCommand } from "../format/topics";
 import type { Fate } from "./holding";
 import { Lane } from "./lane";
@@ -115,7 +116,7 @@ export class Outbox implements Part<OutboxSettings> {
       throw new Failure(`${subject} is larger than ${LARGEST_MESSAGE} bytes. Send it in parts.`, "too large");
     }
     if (isCommand(topic)) {
-      if (await this.sendNow(topic, payload, options)) return "sent";
+      if (await deliver(this.link, topic, payload, options)) return "sent";
       const cause = "is a command, which is never kept for later, and the broker has not taken it";
       throw new Failure(`${subject} ${cause}. Send it again when the hub is connected.`, "not connected");
     }
@@ -132,12 +133,6 @@ export class Outbox implements Part<OutboxSettings> {
 
   private get lanes(): [typeof this.readings, typeof this.messages] {
     return [this.readings, this.messages];
-  }
-
-  private sendNow(topic: string, payload: string | Buffer, options: PublishOptions): Promise<boolean> {
-    return new Promise((resolve) => {
-      if (!this.link.publish(topic, payload, options, resolve)) resolve(false);
-    });
   }
 
   private sendUnkept(reading: Reading, topic: string, payload: string): void {

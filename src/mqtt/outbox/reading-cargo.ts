@@ -1,4 +1,4 @@
-import { pathOf, type Reading } from "../../model/station";
+import { pathOf, type Reading, splitPath } from "../../model/station";
 import { Batch, lengthOf } from "../../store/batch";
 import type { Connection } from "../../store/connection";
 import type { StoredReading } from "../../store/worker/rows";
@@ -28,8 +28,8 @@ function packReadings(readings: readonly StoredReading[], qos: Qos): Parcel[] {
     parcel.bytes += bytes;
   });
   return all.map(({ path, members, texts }) => {
-    const [station = "", ...component] = path.split("/");
-    return { topic: topics.backlog(station, component.join("/")), payload: `[${texts}]`, options: { qos }, members };
+    const { station, component } = splitPath(path);
+    return { topic: topics.backlog(station, component), payload: `[${texts}]`, options: { qos }, members };
   });
 }
 
