@@ -43,8 +43,22 @@ function buildNode(type) {
   if (icon) fs.cpSync(join(root, "icons", icon), join(target, "icons", icon));
 }
 
+/** Only the declarations that the package's entry leads to are worth shipping. */
+function pruneDeclarations() {
+  const wanted = new Set([join(dist, "src/index.d.ts")]);
+  for (const file of wanted) {
+    for (const [, path] of fs.readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)) {
+      wanted.add(join(dirname(file), `${path}.d.ts`));
+    }
+  }
+  for (const file of fs.readdirSync(dist, { recursive: true }).map((name) => join(dist, name))) {
+    if (file.endsWith(".d.ts") && !wanted.has(file)) fs.rmSync(file);
+  }
+}
+
 fs.rmSync(dist, { recursive: true, force: true });
 compile();
+pruneDeclarations();
 for (const type of Object.keys(require("../package.json")["node-red"].nodes)) {
   if (fs.existsSync(join(root, "nodes", type, "editor.ts"))) buildNode(type);
 }

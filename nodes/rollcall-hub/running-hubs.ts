@@ -22,6 +22,8 @@ export class RunningHubs {
   private stopping: Promise<unknown> = Promise.resolve();
   private startedFlows: unknown;
   private deploying = false;
+  /** Another node may take as long to close as Node-RED lets it. */
+  private closing = false;
 
   constructor(events: NodeAPI["events"]) {
     // A close handler cannot tell a Deploy from a shutdown. But a Deploy swaps in the new flows before it
@@ -31,9 +33,17 @@ export class RunningHubs {
     });
     events.on("flows:stopping", ({ config }: { config: unknown }) => {
       this.deploying = config !== this.startedFlows;
+      this.closing = true;
+    });
+    events.on("flows:stopped", () => {
+      this.closing = false;
+      for (const { orphaned } of this.running.values()) orphaned?.refresh();
     });
     events.on("flows:started", () => {
-      for (const [id, { orphaned }] of this.running) if (orphaned) void this.stop(id);
+      for (const [id, { hub, orphaned }] of this.running) {
+        if (orphaned) void this.stop(id);
+        else hub.guests.sweep();
+      }
     });
   }
 
@@ -59,7 +69,7 @@ export class RunningHubs {
   async release(id: string, removed: boolean): Promise<void> {
     const kept = this.running.get(id);
     if (removed || !this.deploying || !kept) return this.stop(id);
-    kept.orphaned = setTimeout(() => void this.stop(id), ORPHAN_MS);
+    kept.orphaned = setTimeout(() => void (this.closing || this.stop(id)), ORPHAN_MS);
   }
 
   /** A hub that is not deployed yet, with only its boards started, so that a dialog can list them. */

@@ -4,6 +4,7 @@ import { Failure, messageOf, quote } from "../model/failure";
 import type { Context, Part } from "../model/part";
 import { isPortProblem, type PortReport, type Ports } from "../model/ports";
 import { findStation } from "../model/select";
+import { isSwitch } from "../model/station";
 import type { Detected } from "./detection";
 import type { Dialect } from "./dialects/dialect";
 import { Identities, placeOf } from "./identities";
@@ -84,6 +85,10 @@ export class Boards extends Events<{ changed: string }> implements Part<BoardSet
     const message = `${port.path} is free for other programs, such as the Arduino IDE. Resume it when you are done.`;
     const report: PortReport = { ...found, state: "released", message };
     this.released.set(placeOf(port), report);
+    // Sent as commands, so that nothing restores an output onto freshly flashed firmware.
+    for (const component of this.context.registry.get(found.station ?? "")?.components.values() ?? []) {
+      if (isSwitch(component.description)) this.context.commands.send(component, { value: false }).catch(() => {});
+    }
     this.dismiss(port.path);
     await this.closing.get(port.device);
     return report;

@@ -68,10 +68,14 @@ export class PortKeeper {
     return this.stopping;
   }
 
-  /** For a process that is exiting. */
-  sayLastWords(): void {
-    const { wire, conversation } = this.board?.detected ?? {};
-    wire?.write(conversation?.lastWords?.() ?? "");
+  /** An off that waits for no answer: for a process that is exiting, or a board that may hear but is not heard. */
+  sayLastWords(): boolean {
+    const words = this.board?.detected.conversation.lastWords?.();
+    if (!words) return false;
+    const wire = this.connection?.tap();
+    wire?.write(words);
+    wire?.cut();
+    return true;
   }
 
   private async finish(): Promise<void> {
@@ -82,6 +86,10 @@ export class PortKeeper {
         if (!this.connection?.lost) this.context.health.log.warn(`An output may still be on. ${messageOf(error)}`);
       });
       clearTimeout(patience);
+    } else if (!this.connection?.lost && this.sayLastWords()) {
+      this.context.health.log.warn(`An output may still be on. ${this.port.path}: the board is not answering.`);
+      // Closing discards what has not left yet.
+      await pause(100, this.ending.signal);
     }
     this.ending.abort();
     this.connection?.abort();
@@ -121,7 +129,8 @@ export class PortKeeper {
   /** One open of the port, to its end. Returns a failure where trying again is pointless. */
   private async converse(connection: Connection, candidates: readonly Candidate[]): Promise<Failure | undefined> {
     const { path } = this.port;
-    if (!this.board) this.show("identifying", `${path}: finding out what is plugged in.`);
+    if (this.board) this.sayLastWords();
+    else this.show("identifying", `${path}: finding out what is plugged in.`);
     const detected = await new Detection(connection, candidates).run();
     if (detected && !connection.signal.aborted && !this.stopping) await this.serve(connection, detected);
     if (connection.lost) {

@@ -5,19 +5,25 @@ export interface Guest {
   stop(): void | Promise<void>;
 }
 
-/** Long enough for a Deploy to make the node again. */
-const GRACE_MS = 3000;
+interface Entry {
+  readonly guest: Guest;
+  leaving?: NodeJS.Timeout;
+}
+
+/** Long enough for a Deploy to make the node again, after another node has used up Node-RED's 15 s for closing. */
+const GRACE_MS = 20_000;
 
 /** What nodes bring to a hub, such as a camera. The hub holds it, so that it outlasts a Deploy. */
 export class Guests {
-  private readonly kept = new Map<string, { guest: Guest; leaving?: NodeJS.Timeout }>();
+  private readonly kept = new Map<string, Entry>();
 
   constructor(private readonly log: Log) {}
 
   /** The guest kept under `key`, or a new one. A key always stands for the same kind of guest. */
   acquire<T extends Guest>(key: string, make: () => T): T {
-    const entry = this.kept.get(key) ?? { guest: make() };
+    const entry: Entry = this.kept.get(key) ?? { guest: make() };
     clearTimeout(entry.leaving);
+    entry.leaving = undefined;
     this.kept.set(key, entry);
     return entry.guest as T;
   }
@@ -37,6 +43,11 @@ export class Guests {
     } catch (error) {
       this.log.error(messageOf(error));
     }
+  }
+
+  /** Stops those that were released and not acquired again, once it is clear that nobody will. */
+  sweep(): void {
+    for (const [key, { leaving }] of this.kept) if (leaving) void this.release(key, true);
   }
 
   async stop(): Promise<void> {

@@ -55,7 +55,7 @@ async function startNodeRed({
   const url = `http://127.0.0.1:${port}`;
 
   async function deploy(flows, type = "full") {
-    const started = red.output.next((line) => /Started (flows|modified)/.test(line));
+    const started = red.output.next((line) => /Started (flows|modified)/.test(line), 60_000);
     const headers = { Connection: "close", "Content-Type": "application/json", "Node-RED-Deployment-Type": type };
     const address = `${url}${all.httpAdminRoot ?? ""}/flows`;
     const response = await fetch(address, { method: "POST", headers, body: JSON.stringify(placed(flows)) });

@@ -48,7 +48,7 @@ async function installAndUse(source, ...flags) {
     assert.equal(await (await get(`icons/${name}/${icon}`)).text(), fs.readFileSync(join(root, "icons", icon), "utf8"));
   }
   const examples = fs.readdirSync(join(root, "examples")).filter((file) => file.endsWith(".json"));
-  const offered = await (await get(`library/_examples_/flows/${name}`)).json();
+  const offered = await (await get(`library/_examples_/flows/${name}/`)).json();
   assert.deepEqual(offered.map((entry) => `${entry.fn}.json`).sort(), examples.sort());
   assert.match(await (await fetch(`${red.url}/rollcall/`)).text(), /<title>/);
   assert.match(
@@ -61,6 +61,21 @@ async function installAndUse(source, ...flags) {
     ),
     /relay/,
   );
+  fs.writeFileSync(
+    join(userDir, "use.ts"),
+    `import { startHub } from "${name}"; void startHub({ dataDir: "d", interval: 2 });`,
+  );
+  const strictly = [
+    "--noEmit",
+    "--strict",
+    "--module",
+    "node16",
+    "--types",
+    "node",
+    "--typeRoots",
+    join(root, "node_modules/@types"),
+  ];
+  await exec(userDir, join(root, "node_modules/.bin/tsc"), ...strictly, "use.ts");
   assert.equal(await exec(userDir, process.execPath, "-p", `typeof require("${name}").findDevice`), "function\n");
 }
 

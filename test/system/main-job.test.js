@@ -1,4 +1,7 @@
 const assert = require("node:assert/strict");
+const { mkdirSync, writeFileSync } = require("node:fs");
+const { join } = require("node:path");
+const { tempDir } = require("../support/cleanup");
 const { usbPorts } = require("../support/boards");
 const { doMainJob, mainFlow } = require("../support/main-job");
 const { startMosquitto } = require("../support/mosquitto");
@@ -7,11 +10,11 @@ const { startNodeRed } = require("../support/node-red");
 const { freePort } = require("../support/processes");
 const { until } = require("../support/wait");
 
-async function onEmbeddedBroker(extra = []) {
+async function onEmbeddedBroker(extra = [], userDir = tempDir()) {
   const usb = usbPorts();
   const brokerPort = await freePort();
   const flow = [...mainFlow({ ports: usb.ports, brokerPort }), ...extra];
-  const red = await startNodeRed({ flow });
+  const red = await startNodeRed({ flow, userDir });
   return { red, flow, brokerPort, ...(await doMainJob(red, usb, brokerPort)) };
 }
 
@@ -46,6 +49,27 @@ describe("a board plugged into real Node-RED", () => {
 
     await red.deploy(flow.map((node) => (node.id === "hub" ? { ...node, d: true } : node)));
     await until(() => !relay.firmware.pin);
+  });
+
+  it("stays on through a Deploy in which another node is slow to close", async () => {
+    const userDir = tempDir();
+    const slow =
+      'function (config) { RED.nodes.createNode(this, config); this.on("close", (done) => setTimeout(done, 11000)); }';
+    mkdirSync(join(userDir, "nodes"));
+    writeFileSync(join(userDir, "nodes/slow.js"), `module.exports = (RED) => RED.nodes.registerType("slow", ${slow});`);
+    writeFileSync(join(userDir, "nodes/slow.html"), '<script type="text/html" data-template-name="slow"></script>');
+    const extra = ["slow", "flow-component"].map((type) => ({
+      id: `a-${type}`,
+      type,
+      z: "tab",
+      hub: "hub",
+      wires: [],
+    }));
+    const { red, flow, brokerPort, relay, switchOn } = await onEmbeddedBroker(extra, userDir);
+    const { client, messages } = await connectClient(`mqtt://127.0.0.1:${brokerPort}`, { filter: "roll-call/goodbye" });
+    await switchOn();
+    await red.deploy(flow);
+    assert.deepEqual([relay.firmware.pin, client.connected, messages.items], [true, true, []]);
   });
 
   it("goes off even when another node's uncaught exception ends the process", async () => {

@@ -1,5 +1,6 @@
 const assert = require("node:assert/strict");
 const { byteSum } = require("../../../dist/src/boards/dialects/rhizo/lines");
+const { Safeguards } = require("../../../dist/src/model/safeguards");
 const { RhizoFirmware } = require("../../../dist/src/simulator/rhizo");
 const { startVirtualBoard } = require("../../support/board-source");
 const { stockBoards } = require("../../support/boards");
@@ -216,6 +217,61 @@ describe("a rhizo relay board", () => {
     await rig.clock.settle(rig.send(await rig.whenReady(), "relay", true));
     await rig.clock.tickAsync(20_000);
     assert.deepEqual([firmware.pin, count(rig, "reset")], [true, 0]);
+  });
+
+  it("notices resets again after one in the middle of being set up", async () => {
+    const rig = await relayRig();
+    rig.firmware.onCommand = (text) => {
+      if (!text.includes("checksum 1")) return;
+      rig.firmware.onCommand = () => {};
+      setTimeout(() => rig.board.reset(), 32);
+    };
+    rig.board.reset();
+    await rig.clock.tickAsync(20_000);
+    await rig.switch(true);
+    rig.board.reset();
+    await rig.clock.tickAsync(10_000);
+    assert.equal(rig.station.components.get("relay").last.value, false);
+  });
+
+  it("is told off when it can hear but is not heard, even if opening does not reset it", async () => {
+    const rig = await relayRig();
+    await rig.switch(true);
+    rig.board.reset = () => {};
+    rig.filter = () => "";
+    await rig.clock.tickAsync(10_000);
+    assert.equal(rig.firmware.pin, false);
+    rig.firmware.pin = true;
+    await rig.clock.settle(rig.boards.stop());
+    assert.equal(rig.firmware.pin, false);
+    assert.match(rig.logs.items.at(-1), /An output may still be on/);
+  });
+
+  it("works beside an output that refuses `set`", async () => {
+    const firmware = new RhizoFirmware([
+      { name: "d", type: "display" },
+      { name: "r", type: "relay" },
+    ]);
+    const obey = firmware.obey.bind(firmware);
+    firmware.obey = (name, command) => !(name === "d" && command.startsWith("set")) && obey(name, command);
+    const rig = await startVirtualBoard(firmware);
+    const station = await rig.whenReady();
+    await assert.rejects(rig.clock.settle(rig.send(station, "display", true)), /the board refused "set 1"/);
+    await rig.clock.settle(rig.send(station, "relay", true));
+    await rig.clock.tickAsync(30_000);
+    assert.deepEqual([firmware.pin, rig.opens], [true, 1]);
+  });
+
+  it("is not restored after its port was released for flashing", async () => {
+    const rig = await relayRig();
+    const safeguards = new Safeguards(rig);
+    safeguards.setGuard("node", { maxOn: 0, restore: true });
+    await rig.clock.settle(safeguards.switch("node", rig.station.components.get("relay"), "on"));
+    await rig.clock.settle(rig.boards.release(rig.station.id));
+    await rig.boards.resume(rig.station.id);
+    await rig.whenReady();
+    await rig.clock.tickAsync(5000);
+    assert.equal(rig.firmware.pin, false);
   });
 
   it("goes off when the source stops, ahead of waiting commands", async () => {

@@ -1,4 +1,4 @@
-import { Failure } from "../../../model/failure";
+import { Failure, messageOf, statusOf } from "../../../model/failure";
 import type { Command, ComponentDescription, Outcome } from "../../../model/station";
 import { monotonic } from "../../../model/time";
 import { Turns } from "../../../model/turns";
@@ -61,9 +61,9 @@ export class RhizoConversation implements Conversation {
     this.options = options;
     if (options.interval !== before.interval) {
       this.interval = options.interval;
-      this.tend(() => this.sendInterval());
+      this.tend(() => this.sendInterval().catch(this.bearRefusal));
     }
-    if (options.lease !== before.lease) this.tend(() => this.sendLease());
+    if (options.lease !== before.lease) this.tend(() => this.sendLease().catch(this.bearRefusal));
   }
 
   async execute(component: ComponentDescription, command: Command): Promise<Outcome> {
@@ -109,19 +109,24 @@ export class RhizoConversation implements Conversation {
   /** Safety first, then readings, then the means to notice a reset. */
   private async setUp(): Promise<void> {
     await this.settleOutputs();
-    await this.sendInterval();
-    await this.sendLease();
+    await this.sendInterval().catch(this.bearRefusal);
+    await this.sendLease().catch(this.bearRefusal);
+    // Twice, since a board on weak power can reset again in the middle of it.
+    this.revealsResets = (await this.demandChecksums()) || (await this.demandChecksums());
+    this.leaseRanOut = false;
+  }
+
+  private async demandChecksums(): Promise<boolean> {
     const { acknowledged } = await this.exchanges.ask(this.board.components[0]?.address ?? "meta", "checksum 1");
     // Firmware that acknowledges this but still answers unchecked lines would seem to reset all the time.
-    this.revealsResets = acknowledged && !(await this.require("meta", "devices", RESET_PROBE)).refused;
-    this.leaseRanOut = false;
+    return acknowledged && !(await this.require("meta", "devices", RESET_PROBE)).refused;
   }
 
   private async settleOutputs(): Promise<void> {
     for (const output of this.outputs) {
       if (this.states.has(output.id)) continue;
-      await this.require(output.address, "set 0");
-      this.confirm(output, false);
+      await this.require(output.address, "set 0").then(() => this.confirm(output, false), this.bearRefusal);
+      this.states.set(output.id, false);
     }
   }
 
@@ -177,7 +182,7 @@ export class RhizoConversation implements Conversation {
     await this.settleOutputs();
     // Silence may be a sensor warming up, or a reset that the probe could not reveal. Asking again harms neither.
     const overdue = monotonic() - this.lastValueAt > Math.max(2 * this.interval * 1000, PING_MS) + 1000;
-    if (this.interval > 0 && overdue) await this.sendInterval();
+    if (this.interval > 0 && overdue) await this.sendInterval().catch(this.bearRefusal);
   }
 
   private schedulePing(): void {
@@ -195,6 +200,12 @@ export class RhizoConversation implements Conversation {
       () => this.finishing || this.exchanges.wire.signal.aborted || this.listener.mute(),
     );
   }
+
+  /** A board that says no, such as a display asked to `set 0`, is not mute: the rest of it still works. */
+  private readonly bearRefusal = (error: unknown): void => {
+    if (statusOf(error) !== "refused") throw error;
+    this.listener.badLine(`nack: ${messageOf(error)}`);
+  };
 
   private async require(name: string | undefined, command: string, lead?: string, tries?: number): Promise<Reply> {
     const reply = await this.exchanges.ask(name ?? "", command, { lead, tries });
