@@ -48,7 +48,7 @@ async function installAndUse(source, ...flags) {
     assert.equal(await (await get(`icons/${name}/${icon}`)).text(), fs.readFileSync(join(root, "icons", icon), "utf8"));
   }
   const examples = fs.readdirSync(join(root, "examples")).filter((file) => file.endsWith(".json"));
-  const offered = await (await get(`library/_examples_/flows/${name}/`)).json();
+  const offered = await (await get(`library/examples/flows/${name}/`)).json();
   assert.deepEqual(offered.map((entry) => `${entry.fn}.json`).sort(), examples.sort());
   assert.match(await (await fetch(`${red.url}/rollcall/`)).text(), /<title>/);
   assert.match(
