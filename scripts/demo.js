@@ -1,5 +1,6 @@
 // `npm start`: Node-RED on loopback with the demo flow. What you change is kept in .demo/.
 const { spawn } = require("node:child_process");
+const { randomUUID } = require("node:crypto");
 const fs = require("node:fs");
 const net = require("node:net");
 const { dirname, join } = require("node:path");
@@ -25,10 +26,13 @@ function prepareUserDir(uiPort) {
   fs.symlinkSync(root, link, "junction");
   const flows = join(userDir, "flows.json");
   if (!fs.existsSync(flows)) fs.copyFileSync(join(__dirname, "demo-flow.json"), flows);
+  const secret = join(userDir, "credential-secret");
+  if (!fs.existsSync(secret)) fs.writeFileSync(secret, randomUUID(), { mode: 0o600 });
   const settings = {
     uiHost: "127.0.0.1",
     uiPort,
     flowFile: "flows.json",
+    credentialSecret: fs.readFileSync(secret, "utf8"),
     telemetry: { enabled: false, updateNotification: false },
     editorTheme: { tours: false },
   };

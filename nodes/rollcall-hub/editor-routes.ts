@@ -5,12 +5,19 @@ import type { Station } from "../../src/model/station";
 import { isRecord } from "../../src/model/values";
 import { stationView } from "../../src/model/views";
 import type { EditorView } from "../shared/editor-view";
+import { withDialogWords } from "./dialog-words";
 import type { RunningHubs } from "./running-hubs";
 import { dashboardPath } from "./web-routes";
 
 const MOST_STATIONS = 300;
 
-function viewOf(hub: Hub, wanted: unknown, dashboard: string | undefined): EditorView {
+/** Real before simulated, near before far, and long lists of functions after sensors and relays. */
+function shelfOf({ local, description }: Station): number {
+  const hasFunctions = description.components.some(({ kind }) => kind === "function");
+  return (description.simulated ? 4 : 0) + (local ? 0 : 2) + Number(hasFunctions);
+}
+
+function viewOf(RED: NodeAPI, hub: Hub, wanted: unknown, dashboard: string | undefined): EditorView {
   const rank = ({ id, local, presence }: Station): number =>
     id === wanted ? 0 : (presence === "online" ? 1 : 3) + Number(!local);
   const all = hub.registry.list().sort((a, b) => rank(a) - rank(b));
@@ -18,11 +25,14 @@ function viewOf(hub: Hub, wanted: unknown, dashboard: string | undefined): Edito
     hubId: hub.hubId,
     stations: all
       .slice(0, MOST_STATIONS)
-      .sort((a, b) => Number(b.local) - Number(a.local) || a.name.localeCompare(b.name))
+      .sort((a, b) => shelfOf(a) - shelfOf(b) || a.name.localeCompare(b.name))
       .map(stationView),
     total: all.length,
     ports: hub.boards.list(),
-    conditions: [...hub.health.conditions.values()],
+    conditions: [...hub.health.conditions.values()].map((each) => ({
+      ...each,
+      message: withDialogWords(RED, each.message),
+    })),
     dashboard,
   };
 }
@@ -37,7 +47,7 @@ export function mountEditorRoutes(
     const id = String(request.params.id);
     const { hubs } = running;
     const hub = hubs.get(id) ?? running.previewOf(id);
-    response.json(hub ? viewOf(hub, request.query.station, dashboardPath(RED, hubs, id)) : null);
+    response.json(hub ? viewOf(RED, hub, request.query.station, dashboardPath(RED, hubs, id)) : null);
   });
 
   async function act(id: string, action: string, body: Record<string, unknown>): Promise<unknown> {

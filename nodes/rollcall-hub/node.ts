@@ -9,6 +9,7 @@ import type { Log } from "../../src/model/health";
 import { credentialsOf } from "../../src/settings/credentials";
 import { type Field, readFields, type TlsSettings } from "../../src/settings/fields";
 import type { HubNode } from "../shared/hub-node";
+import { withDialogWords } from "./dialog-words";
 import { mountEditorRoutes } from "./editor-routes";
 import { RunningHubs } from "./running-hubs";
 import { mountWeb } from "./web-routes";
@@ -51,7 +52,8 @@ export = (RED: NodeAPI): void => {
   function optionsOf(id: string, config: object): HubOptions {
     const { hubId, dataDir } = readFields(identityFields, config);
     // The hub outlives its node, so it logs through whichever node stands for it at the time.
-    const through = (own: "log" | "warn" | "error", general: keyof Log) => (message: string) => {
+    const through = (own: "log" | "warn" | "error", general: keyof Log) => (text: string) => {
+      const message = withDialogWords(RED, text);
       const node = RED.nodes.getNode(id);
       if (node) node[own](message);
       else RED.log[general](`[rollcall-hub:${id}] ${message}`);

@@ -5,7 +5,7 @@ import type { Hub } from "../../src/hub/hub";
 import { isRecord } from "../../src/model/values";
 import { setSafeHeaders } from "../../src/web/answer";
 import { declaresTooMuch, notJson, tooLarge } from "../../src/web/http/body";
-import { redirect, responseOn, sendError } from "../../src/web/http/respond";
+import { redirect, responseOn, send, sendError } from "../../src/web/http/respond";
 import { basePathOf, hubAt, type Place, placeOf } from "./web-paths";
 
 type Next = (error?: unknown) => void;
@@ -33,7 +33,9 @@ export function mountWeb(RED: NodeAPI, hubs: () => ReadonlyMap<string, Hub>): vo
     const hub = hubAt(hubs(), place);
     const head = upgrades.get(request);
     if (!hub) {
-      sendError(response, 404, "No such hub is running. Add a Rollcall node to a flow, and Deploy.");
+      const message = "No such hub is running. Add a Rollcall node to a flow, and Deploy.";
+      if (request.headers.accept?.includes("text/html")) send(response, 404, "text/plain; charset=utf-8", message);
+      else sendError(response, 404, message);
     } else if (place.path === undefined) {
       redirect(response, `./${place.base.split("/").at(-2)}/${url.slice(place.base.length - 1)}`);
     } else if (head) {

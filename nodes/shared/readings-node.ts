@@ -15,11 +15,16 @@ export function emitReadings(
 ): void {
   const thinning = new Thinning(settings);
   let latest: Reading | undefined;
+  /** Once values of different kinds take turns in the status, each needs its name. */
+  let mixed = false;
 
   function currentStatus(): Status {
     if (latest?.component.station.presence === "online") {
       const { station, description } = latest.component;
-      const text = formatValue(latest.value, description.units).slice(0, 40) + simulatedMark(station);
+      const text =
+        (mixed ? `${description.id}: ` : "") +
+        formatValue(latest.value, description.units).slice(0, 40) +
+        simulatedMark(station);
       return withTrouble(hub, status.ok(text));
     }
     const stations = selectComponents(hub.registry, settings).map(({ station }) => station);
@@ -31,6 +36,7 @@ export function emitReadings(
       const { component, value, time } = reading;
       const { station } = component;
       if (!covers(station) || !selects(settings, component)) return;
+      mixed ||= latest !== undefined && latest.component.id !== component.id;
       latest = reading;
       line.show(currentStatus);
       if (!thinning.passes(reading)) return;

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { Events } from "../model/events";
-import { Failure, messageOf, quote } from "../model/failure";
+import { Failure, logTo, messageOf, quote } from "../model/failure";
 import type { Context, Part } from "../model/part";
 import { isPortProblem, type PortReport, type Ports } from "../model/ports";
 import { findStation } from "../model/select";
@@ -43,7 +43,7 @@ export class Boards extends Events<{ changed: string }> implements Part<BoardSet
     private readonly context: Context,
     private readonly options: BoardsOptions,
   ) {
-    super((error) => context.health.log.error(messageOf(error)));
+    super(logTo(context.health.log));
     context.health.refusals("bad_line");
     this.machine = options.machine ?? thisMachine;
     this.identities = new Identities(context);

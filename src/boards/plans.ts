@@ -5,7 +5,7 @@ import type { Dialect } from "./dialects/dialect";
 import { placeOf } from "./identities";
 import type { Plan } from "./port-keeper";
 import { names } from "./ports/find";
-import { foreignKind } from "./ports/foreign";
+import { whyForeign } from "./ports/foreign";
 import type { Port } from "./ports/port";
 import type { BoardSettings } from "./settings";
 
@@ -36,7 +36,7 @@ export class Plans {
     return {
       candidates,
       pinned: pin !== undefined,
-      foreign: pin ? undefined : foreignKind(port.usb),
+      foreign: pin ? undefined : whyForeign(port),
       delayMs: !port.simulated && rules.includes("/dev/serial/") ? SYMLINK_MS : 0,
     };
   }

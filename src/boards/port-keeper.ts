@@ -23,7 +23,7 @@ export interface Plan {
   readonly candidates: readonly Candidate[];
   /** A pinned port is never given up. */
   readonly pinned: boolean;
-  /** What it is, where it is known to be no board. */
+  /** Why it is left alone, where it is known to be no board. */
   readonly foreign?: string;
   readonly delayMs: number;
 }
@@ -98,11 +98,8 @@ export class PortKeeper {
   }
 
   private async run(): Promise<void> {
-    const { path } = this.port;
     const { signal } = this.ending;
-    if (this.plan.foreign) {
-      return this.giveUp(`${path} looks like ${this.plan.foreign}, so it is left alone. Pin the port to use it.`);
-    }
+    if (this.plan.foreign) return this.giveUp(this.plan.foreign);
     if (this.plan.delayMs > 0) await pause(this.plan.delayMs, signal);
     let since = monotonic();
     while (!signal.aborted && !this.stopping) {

@@ -1,7 +1,7 @@
 import { accessSync, constants } from "node:fs";
 import { messageOf } from "../model/failure";
 import { findPorts, type Machine, names, thisMachine } from "./ports/find";
-import { foreignKind } from "./ports/foreign";
+import { whyForeign } from "./ports/foreign";
 import { holderOf } from "./ports/holders";
 import type { Port, UsbFacts } from "./ports/port";
 import { explainOpenError } from "./ports/system-link";
@@ -33,8 +33,8 @@ export async function surveyPorts(options: SurveyOptions = {}): Promise<Surveyed
     const { path, device } = port;
     if (names(ignorePorts, port)) return ["ignored", `${path} is among the ports to ignore.`];
     if (!names(globs, port)) return ["not watched", `Add ${path} to the hub's ports to use it.`];
-    const foreign = foreignKind(port.usb);
-    if (foreign) return ["foreign", `${path} looks like ${foreign}, so it is left alone. Pin the port to use it.`];
+    const foreign = whyForeign(port);
+    if (foreign) return ["foreign", foreign];
     try {
       if (device.startsWith("/")) accessSync(device, constants.R_OK | constants.W_OK);
     } catch (error) {

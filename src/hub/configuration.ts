@@ -3,6 +3,7 @@ import { Failure, messageOf, quote } from "../model/failure";
 import type { Health } from "../model/health";
 import type { Memory } from "../model/part";
 import { isRecord } from "../model/values";
+import { splitUrls } from "../mqtt/client/remote/servers";
 import { type Field, readField, readFields } from "../settings/fields";
 import { type HubSettings, hubFields } from "./settings";
 
@@ -76,7 +77,9 @@ export class Configuration {
       const field = FIELDS.get(key);
       return !field?.secret && field?.kind !== "tls";
     });
-    return Object.fromEntries(entries.map(([key, value]) => [key, typeof value === "string" ? redact(value) : value]));
+    return Object.fromEntries(
+      entries.map(([key, value]) => [key, key.endsWith("Url") ? redact(String(value)) : value]),
+    );
   }
 
   private keep(changes: Iterable<readonly [string, { value: unknown; replaces: unknown }]>): void {
@@ -85,9 +88,9 @@ export class Configuration {
   }
 }
 
-/** Takes `user:password@` and any query out of each URL in a comma-separated list. */
-function redact(text: string): string {
-  if (!text.includes("://")) return text;
-  const urls = text.split(/,(?=\s*\w+:\/\/)/);
-  return urls.map((url) => url.replace(/:\/\/.*@/, "://").replace(/\?.*/, "")).join(",");
+/** Takes `user:password@` and any query out of each address in a list. One may lack its scheme. */
+function redact(urls: string): string {
+  return splitUrls(urls)
+    .map((url) => url.replace(/^(\w+:\/\/)?.*@/s, "$1").replace(/\?.*/s, ""))
+    .join(",");
 }

@@ -5,7 +5,7 @@ import { replaceFile } from "../io/replace-file";
 import { codeOf, messageOf } from "../model/failure";
 import type { Health } from "../model/health";
 import type { Memory } from "../model/part";
-import { isRecord } from "../model/values";
+import { isRecord, parseJson } from "../model/values";
 
 const VERSION = 1;
 const RETRY_MS = 30_000;
@@ -47,12 +47,7 @@ export class MemoryFile implements Memory {
   }
 
   private load(json: string): void {
-    let stored: unknown;
-    try {
-      stored = JSON.parse(json);
-    } catch {
-      // Dealt with below, like any other shape that is not ours.
-    }
+    const stored = parseJson(json);
     if (!isRecord(stored) || typeof stored.version !== "number" || !isRecord(stored.facts)) {
       const aside = `${this.path}.corrupt-${Date.now()}`;
       renameSync(this.path, aside);

@@ -29,6 +29,7 @@ export class ComponentEntry implements Component {
 export class StationEntry implements Station {
   components = new Map<string, ComponentEntry>();
   presence: Presence = "offline";
+  firstHeard = 0;
   lastHeard = 0;
   /** `lastHeard` on the monotonic clock. */
   heardAt = 0;

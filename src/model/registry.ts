@@ -26,6 +26,7 @@ export interface RegistryEvents {
 /** What is kept of a station over a restart. */
 export interface KnownStation {
   readonly description: StationDescription;
+  readonly firstHeard?: number;
   readonly lastHeard: number;
   readonly offline?: boolean;
   readonly givenName?: string;
@@ -103,6 +104,7 @@ export class Registry extends Events<RegistryEvents> {
     entry.lastHeard = time;
     entry.heardAt = monotonic();
     if (entry.presence === "online" || !this.entryOf(entry)) return;
+    entry.firstHeard ||= time;
     if (!entry.local) this.sweeper ??= setInterval(() => this.sweep(), SWEEP_MS).unref();
     this.move(entry, "online", "joined");
   }
@@ -137,6 +139,8 @@ export class Registry extends Events<RegistryEvents> {
     const entry = this.entryOf(station);
     if (!entry) return;
     entry.driver = undefined;
+    // A quiet board was there until this moment.
+    if (entry.local && entry.presence === "online") entry.lastHeard = Date.now();
     if (entry.presence !== "offline") this.move(entry, "offline", "left");
   }
 
@@ -169,14 +173,15 @@ export class Registry extends Events<RegistryEvents> {
   }
 
   known(station: Station): KnownStation {
-    const { description, lastHeard, presence, givenName, expiry } = station as StationEntry;
-    return { description, lastHeard, offline: presence === "offline", givenName, expiry };
+    const { description, firstHeard, lastHeard, presence, givenName, expiry } = station as StationEntry;
+    return { description, firstHeard, lastHeard, offline: presence === "offline", givenName, expiry };
   }
 
   /** Brings a station back from before a restart, as stale until it is heard. Emits only for one heard already. */
-  restore({ description, lastHeard, offline, givenName, expiry }: KnownStation): void {
+  restore({ description, firstHeard, lastHeard, offline, givenName, expiry }: KnownStation): void {
     const present = this.entries.get(description.id);
     const entry = present ?? this.add(description);
+    entry.firstHeard = firstHeard || entry.firstHeard;
     entry.givenName ??= givenName;
     entry.expiry ??= expiry;
     if (present) {

@@ -1,4 +1,4 @@
-import { messageOf } from "./failure";
+import { Failure, messageOf } from "./failure";
 import type { Context } from "./part";
 import { type Component, type Outcome, pathOf, type Station } from "./station";
 import { after, type Cancel, monotonic, waitAtMost } from "./time";
@@ -57,13 +57,15 @@ export class Safeguards {
     const { commands, registry } = this.context;
     const value = commands.switchState(component, input);
     // Watched before it is sent: a relay whose acknowledgement is lost may be on all the same.
-    if (value && registry.driverOf(component.station)) this.watch(owner, component);
+    const mayGoOn = value && registry.driverOf(component.station) !== undefined;
+    if (mayGoOn) this.watch(owner, component);
     try {
       const outcome = await commands.send(component, { value });
       // An off that was under way may have ended the watch in the meantime.
       if (value && !this.watches.has(component)) this.watch(owner, component);
       return outcome;
     } catch (error) {
+      if (mayGoOn && !component.station.local && !this.watches.has(component)) this.watch(owner, component);
       const watch = this.watches.get(component);
       if (watch && component.last?.value !== true) watch.owner = undefined;
       throw error;
@@ -104,8 +106,9 @@ export class Safeguards {
     // A local board that is away comes back with its outputs off.
     if (component.station.local && !registry.driverOf(component.station)) return this.end(component);
     try {
-      await commands.send(component, { value: false });
-      health.log.info(`${path} reached its longest on-time and was switched off.`);
+      const { confirmed } = await commands.send(component, { value: false });
+      if (!confirmed && component.last?.value === true) throw new Failure("It has not reported off.", "no answer");
+      health.log.info(`${path} reached its longest on-time and was ${confirmed ? "switched" : "told to switch"} off.`);
       if (this.watches.get(component) === watch) this.end(component);
     } catch (error) {
       if (this.watches.get(component) !== watch) return;

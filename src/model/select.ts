@@ -42,14 +42,19 @@ export function selectComponents(registry: Registry, selector: Selector): Compon
   );
 }
 
-/** Stations that are gone count only where no other fits, so that the error can say they are gone. */
-function preferPresent<T>(registry: Registry, fits: T[], stationOf: (fit: T) => Station): T[] {
-  const present = fits.filter((fit) => {
-    const station = stationOf(fit);
-    if (station.presence === "offline") return false;
-    return !station.local || registry.driverOf(station) || registry.silenceOf(station) < ARRIVAL_MS;
-  });
-  return present.length > 0 ? present : fits;
+/**
+ * Leaves out a station that was gone before the present ones came, as when a board has moved to another socket.
+ * One that stood beside them still counts, or unplugging the heater would send its commands to the pump.
+ */
+function withoutReplaced<T>(registry: Registry, fits: T[], stationOf: (fit: T) => Station): T[] {
+  const isPresent = (station: Station): boolean =>
+    station.presence !== "offline" &&
+    (!station.local || registry.driverOf(station) !== undefined || registry.silenceOf(station) < ARRIVAL_MS);
+  const present = fits.map(stationOf).filter(isPresent);
+  if (present.length === 0) return fits;
+  const since = present.reduce((earliest, { firstHeard }) => Math.min(earliest, firstHeard), Infinity);
+  const stoodBeside = ({ lastHeard, description }: Station): boolean => !description.simulated && lastHeard >= since;
+  return fits.filter((fit) => isPresent(stationOf(fit)) || stoodBeside(stationOf(fit)));
 }
 
 function theOnly<T>(fits: T[], what: string, wanted: string, nameOf: (fit: T) => string): T {
@@ -60,14 +65,14 @@ function theOnly<T>(fits: T[], what: string, wanted: string, nameOf: (fit: T) =>
   if (fits.length === 1) return first;
   const names = fits.slice(0, 5).map(nameOf).join(", ") + (fits.length > 5 ? ", …" : "");
   throw new Failure(
-    `More than one ${what} fits${wanted && ` ${wanted}`}: ${names}. Choose one by its id.`,
+    `More than one ${what} fits${wanted && ` ${wanted}`}: ${names}. Choose one by its id, or forget any that is gone for good.`,
     "ambiguous",
   );
 }
 
 /** The one station that `text` means, or a `Failure`. */
 export function findStation(registry: Registry, text: string | undefined): Station {
-  const fits = preferPresent(registry, selectStations(registry, text), (station) => station);
+  const fits = withoutReplaced(registry, selectStations(registry, text), (station) => station);
   return theOnly(fits, "station", text ? quote(text) : "", (station) => station.id);
 }
 
@@ -81,7 +86,7 @@ export function findTarget(
   const all = selectComponents(registry, selector).filter(({ description }) => accepts(description));
   const hasExact = new Set(all.filter(({ id }) => id === selector.component).map(({ station }) => station));
   const closest = all.filter(({ id, station }) => id === selector.component || !hasExact.has(station));
-  const fits = preferPresent(registry, closest, ({ station }) => station);
+  const fits = withoutReplaced(registry, closest, ({ station }) => station);
   const wanted = [selector.station, selector.component].filter(Boolean).map(quote).join(" and ");
   return theOnly(fits, what, wanted, pathOf);
 }

@@ -78,6 +78,7 @@ export interface Station {
   readonly local: boolean;
   readonly presence: Presence;
   /** Epoch milliseconds; 0 for never. */
+  readonly firstHeard: number;
   readonly lastHeard: number;
   /** The user's own expiry for this station, in seconds. */
   readonly expiry: number | undefined;

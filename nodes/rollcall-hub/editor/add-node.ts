@@ -14,23 +14,39 @@ export function nodeFor(hub: string, station: StationView, component: ComponentV
   const defaults = type && RED.nodes.getType(type)?.defaults;
   if (!defaults) return undefined;
   const values = Object.fromEntries(Object.entries(defaults).map(([key, { value }]) => [key, value]));
-  const name = station.components.length > 1 ? `${station.name}: ${component.name ?? component.id}` : station.name;
+  const name = station.components.length > 1 ? (component.name ?? component.id) : station.name;
   // Node-RED would take "${HOME}" in a device's name for an environment variable.
   return { ...values, type, hub, name: name.replaceAll("${", "$ {"), station: station.id, component: component.id };
 }
 
 const GRID = 20;
-let added = 0;
 
-/** Puts it on the open flow: under the pointer after a drag, and otherwise in view, below the last one. */
-export function place(node: object, pointer?: { clientX: number; clientY: number }): void {
+interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+function belowAll(): Point {
+  const heights = RED.nodes.filterNodes({ z: RED.workspaces.active() }).map(({ y }) => Number(y));
+  return { x: 180, y: Math.max(0, ...heights) + 80 };
+}
+
+/** Nothing where the pointer is outside the flow. */
+function under({ clientX, clientY }: MouseEvent): Point | undefined {
   const chart = document.getElementById("red-ui-workspace-chart");
-  if (!chart) return;
+  if (!chart) return undefined;
   const { left, top, right, bottom } = chart.getBoundingClientRect();
-  const { clientX, clientY } = pointer ?? { clientX: left + 200, clientY: top + 60 + (added++ % 8) * 60 };
-  if (clientX < left || clientX > right || clientY < top || clientY > bottom) return;
+  if (clientX < left || clientX > right || clientY < top || clientY > bottom) return undefined;
   const snap = (pixels: number): number => Math.round(pixels / RED.view.scale() / GRID) * GRID;
-  const at = { x: snap(clientX - left + chart.scrollLeft), y: snap(clientY - top + chart.scrollTop) };
-  RED.view.importNodes([{ ...node, ...at, id: RED.nodes.id(), wires: [[]] }], { touchImport: true, notify: false });
+  return { x: snap(clientX - left + chart.scrollLeft), y: snap(clientY - top + chart.scrollTop) };
+}
+
+/** Puts it on the open flow: under the pointer after a drag, and otherwise below the other nodes. */
+export function place(node: object, pointer?: MouseEvent): void {
+  const at = pointer ? under(pointer) : belowAll();
+  if (!at) return;
+  const id = RED.nodes.id();
+  RED.view.importNodes([{ ...node, ...at, id, wires: [[]] }], { touchImport: true, notify: false });
   RED.nodes.dirty(true);
+  if (!pointer) RED.view.reveal(id, false);
 }

@@ -70,10 +70,9 @@ function portNotice(hub: string, { path, state, message }: PortReport): JQuery {
 }
 
 function hubBlock(hub: EditorNode, view: EditorView | undefined, stations: readonly StationView[]): JQuery {
-  const header = $('<header class="rollcall-hub-title">').append(
-    $("<strong>").text(hub.name || view?.hubId || common("hub")),
-  );
-  const block = $("<div>").append(header);
+  const header = $('<header class="rollcall-hub-title">').append($("<strong>").text(hub._def.label?.call(hub) ?? ""));
+  const edit = smallButton(words("settings")).on("click", () => RED.editor.editConfig("", hub.type, hub.id));
+  const block = $("<div>").append(header.append(edit));
   if (!view) return block.append(note(words("notRunning")));
   if (view.dashboard) {
     const link = $('<a target="_blank" class="red-ui-button red-ui-button-small">').attr("href", view.dashboard);
@@ -130,7 +129,15 @@ export function addSidebar(): void {
   search.on("input", () => void refresh());
   timer = setInterval(() => void refresh(), REFRESH_MS);
   const title = words("title");
-  RED.sidebar.addTab({ id: TAB, label: title, name: title, iconClass: "fa fa-plug", content, onchange: refresh });
+  RED.sidebar.addTab({
+    id: TAB,
+    label: title,
+    name: title,
+    iconClass: "fa fa-plug",
+    pinned: true,
+    content,
+    onchange: refresh,
+  });
 }
 
 export function removeSidebar(): void {

@@ -47,11 +47,13 @@ declare const RED: {
     getType(type: string): EditorNodeDefinition | undefined;
     node(id: string): EditorNode | undefined;
     eachConfig(visit: (node: EditorNode) => void): void;
+    filterNodes(filter: { z: string }): EditorNode[];
     add(node: object): void;
     id(): string;
     dirty(isDirty: boolean): void;
   };
-  editor: { validateNode(node: object): void };
+  editor: { validateNode(node: object): void; editConfig(property: string, type: string, id: string): void };
+  workspaces: { active(): string };
   events: { on(event: string, listener: () => void): void; emit(event: string, ...values: unknown[]): void };
   settings: { apiRootUrl?: string };
   sidebar: { addTab(options: object): void; removeTab(id: string): void };
@@ -65,5 +67,6 @@ declare const RED: {
   view: {
     importNodes(nodes: object[], options?: object): void;
     scale(): number;
+    reveal(id: string, highlight: boolean): void;
   };
 };

@@ -1,4 +1,4 @@
-import type { UsbFacts } from "./port";
+import type { Port } from "./port";
 
 interface Family {
   readonly kind: string;
@@ -22,9 +22,11 @@ const FAMILIES: readonly Family[] = [
   { kind: "a modem", ids: ["1199", "12d1", "19d2", "1bc7", "1e0e", "2c7c"], name: /\bmodem\b/i },
 ];
 
-/** What a well-known device that is no board is. Probing one can upset it. */
-export function foreignKind({ vendorId, productId, product }: UsbFacts): string | undefined {
+/** Why a well-known device that is no board is not opened. Probing one can upset it. */
+export function whyForeign({ path, usb }: Port): string | undefined {
+  const { vendorId, productId, product } = usb;
   const fits = ({ ids, name }: Family): boolean =>
     ids.includes(vendorId ?? "") || ids.includes(`${vendorId}:${productId}`) || name.test(product ?? "");
-  return FAMILIES.find(fits)?.kind;
+  const family = FAMILIES.find(fits);
+  return family && `${path} looks like ${family.kind}, so it is left alone. Pin the port to use it.`;
 }

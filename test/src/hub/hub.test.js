@@ -2,6 +2,7 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const { join } = require("node:path");
 const { tempDir } = require("../../support/cleanup");
+const { freePort } = require("../../support/processes");
 const { startHub } = require("../../support/hub");
 
 describe("a hub", () => {
@@ -38,6 +39,14 @@ describe("a hub", () => {
     assert.equal(hub.registry.expiry, 5);
     await hub.configure(settings);
     assert.equal(hub.health.conditions.has("settings"), false);
+  });
+
+  it("never shows a login inside an address", async () => {
+    const port = await freePort();
+    const { hub } = await startHub({
+      brokerUrl: `me:se,cret@127.0.0.1:${port}, ws://me:secret@127.0.0.1:${port}/?key=secret`,
+    });
+    assert.equal(hub.shownSettings().brokerUrl, `127.0.0.1:${port},ws://127.0.0.1:${port}/`);
   });
 
   it("keeps a live change over a restart, until the owner changes that setting", async () => {

@@ -71,6 +71,18 @@ describe("choosing a command's target", () => {
     assert.throws(() => target(context, { station: "heater", component: "relay" }), /More than one relay/);
   });
 
+  it("does not send an unplugged relay's commands to the one beside it, but follows a board that moved", () => {
+    const clock = virtualTime();
+    const context = makeContext();
+    const [heater, pump] = ["heater", "pump"].map((id) => addStation(context, { id, components: [relay()] }).station);
+    context.registry.detach(heater);
+    assert.throws(() => target(context, {}), /More than one relay fits: heater\/relay, pump\/relay/);
+    context.registry.detach(pump);
+    clock.tick(1000);
+    addStation(context, { id: "moved", components: [relay()] });
+    assert.equal(target(context, {}).station.id, "moved");
+  });
+
   it("does not take the first relay to turn up after a restart for the only one", async () => {
     const clock = virtualTime();
     const context = makeContext();

@@ -12,6 +12,7 @@ function start(guard, source = "usb") {
   const description = { id: "heater", source, components: [{ id: "relay", kind: "actuator", type: "relay" }] };
   const heater = addStation(context, description, (component, { value }) => {
     if (device.fails(value)) throw new Error("No answer.");
+    if (device.deaf) return { value, confirmed: false };
     device.on = value;
     context.registry.record(component, value);
     return { value, confirmed: true };
@@ -88,6 +89,28 @@ describe("a longest on-time", () => {
     device.fails = () => false;
     await clock.tickAsync(2001);
     assert.deepEqual([device.on, health.conditions.size], [false, 0]);
+  });
+
+  it("does not take an off that was only sent for done, while the relay last reported on", async () => {
+    const { clock, device, set } = start({ maxOn: 5 }, "mqtt");
+    await set(true);
+    device.deaf = true;
+    await clock.tickAsync(6000);
+    device.deaf = false;
+    await clock.tickAsync(2001);
+    assert.equal(device.on, false);
+  });
+
+  it("covers an unanswered on that an earlier off's report overtook", async () => {
+    const { clock, device, set, heater } = start({ maxOn: 5 }, "mqtt");
+    device.fails = (value) => {
+      if (value) heater.record("relay", false);
+      device.on = value;
+      return value;
+    };
+    await assert.rejects(set(true));
+    await clock.tickAsync(5001);
+    assert.equal(device.on, false);
   });
 
   it("ends at once on a remote relay when the hub stops", async () => {
