@@ -14,7 +14,7 @@ export function About({ station }: { station: StationView }) {
   const lastReading = Math.max(0, ...station.components.map(({ time }) => time ?? 0));
   const facts = {
     Id: <code>{station.id}</code>,
-    Source: SOURCES[station.source],
+    Source: station.simulated && station.source === "usb" ? "Simulator" : SOURCES[station.source],
     Port: station.port && <code>{station.port}</code>,
     Dialect: station.dialect,
     Address: station.ip,
@@ -31,7 +31,7 @@ export function About({ station }: { station: StationView }) {
         {port && <PortButton port={port} />}
         {!local && <ChangeExpiry station={station} />}
         {attached ? (
-          <small>{station.source === "usb" ? "Unplug" : "Remove"} it to forget it.</small>
+          <small>{station.source === "usb" && !station.simulated ? "Unplug" : "Remove"} it to forget it.</small>
         ) : (
           <Forget station={station} />
         )}
