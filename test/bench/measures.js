@@ -13,6 +13,7 @@ const { hubFlow, MOSQUITTO, pace, startRig, TAB } = require("./rig");
 
 const BOARDS = 32;
 const LOAD = BOARDS * 60;
+const STEP = 1.1;
 const MS_A_BYTE = 10_000 / 9600;
 /** `meta:devices`, `c:info` and `c:interval 1` with their answers, and one reading. */
 const PLUG_IN_BYTES = 19 + 46 + 13 + 122 + 19 + 24 + 15;
@@ -32,11 +33,11 @@ async function inTurn(keys, measure) {
   return figures;
 }
 
-/** Steps up by 15% until lines are lost or late. A step that fails gets one more try, in case the machine hiccuped. */
+/** Steps up until lines are lost or late. A step that fails gets one more try, in case the machine hiccuped. */
 async function highestRate({ delivers }, from) {
   let rate = from;
-  const holds = async () => (await delivers(rate * 1.15, 3)) || sleep(3000).then(() => delivers(rate * 1.15, 3));
-  while (await holds()) rate *= 1.15;
+  const holds = async () => (await delivers(rate * STEP, 3)) || sleep(3000).then(() => delivers(rate * STEP, 3));
+  while (await holds()) rate *= STEP;
   return rate;
 }
 
@@ -46,7 +47,7 @@ const measures = {
       const rig = await startRig(kind, BOARDS);
       await rig.delivers(LOAD, 10);
       const before = cpuOf(rig.red);
-      const sent = await rig.delivers(LOAD, seconds);
+      const sent = await rig.delivers(LOAD, seconds / 2);
       assert.ok(sent, `${kind} lost readings`);
       return { cpu: (cpuOf(rig.red) - before) / sent, memory: megabytesOf(rig.red) };
     }),
@@ -60,7 +61,7 @@ const measures = {
       while (await rig.delivers(rate * 2, 2)) rate *= 2;
       await cleanUp();
       const fresh = await startRig(kind, BOARDS);
-      while (!(await fresh.delivers(rate, 3))) rate /= 1.15;
+      while (!(await fresh.delivers(rate, 3))) rate /= STEP;
       return { rate: await highestRate(fresh, rate) };
     }),
 

@@ -1,6 +1,8 @@
 // The two contestants, and the load that both get.
 const { setTimeout: sleep } = require("node:timers/promises");
-const { spawn } = require("node:child_process");
+const net = require("node:net");
+const { dirname } = require("node:path");
+const { generate } = require("mqtt-packet");
 const { crc16, seal } = require("../../dist/src/boards/dialects/rhizo/lines");
 const { stockBoards, usbPorts } = require("../support/boards");
 const { defer, tempDir } = require("../support/cleanup");
@@ -72,14 +74,25 @@ function hubFlow(hub, type = "usb-sensor-in") {
   ];
 }
 
-/** Counts the live readings that a subscriber gets. */
+/** Counts the live readings that a subscriber gets. It only counts packets, to leave the cores to the contestant. */
 function countReadings(port) {
-  const child = spawn("mosquitto_sub", ["-h", "127.0.0.1", "-p", port, "-t", "ss/d/+/co2", "-F", "."]);
-  defer(() => child.kill());
+  const socket = net.connect(port, "127.0.0.1");
+  defer(() => socket.destroy());
+  socket.write(generate({ cmd: "connect", clientId: "counter", keepalive: 0 }));
+  socket.once("data", () =>
+    socket.write(generate({ cmd: "subscribe", messageId: 1, subscriptions: [{ topic: "ss/d/+/co2", qos: 0 }] })),
+  );
   const counter = { count: 0 };
-  child.stdout.on("data", (bytes) => {
-    counter.count += bytes.length / 2;
-  });
+  let rest = Buffer.alloc(0);
+  socket
+    .on("error", () => {})
+    .on("data", (chunk) => {
+      const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+      let at = 0;
+      // Every packet here is short enough for its length to be one byte.
+      for (; at + 2 + bytes[at + 1] <= bytes.length; at += 2 + bytes[at + 1]) if (bytes[at] >> 4 === 3) counter.count++;
+      rest = bytes.subarray(at);
+    });
   return counter;
 }
 
@@ -115,11 +128,7 @@ async function startRig(kind, count, { hub = {}, nodeArgs } = {}) {
   const userDir = tempDir();
   const own = kind === "defaults" ? { brokerPort: port } : { brokerUrl: url, conventions: ["station"], qos: 1 };
   if (kind === "peer")
-    linkPackage(
-      userDir,
-      "node-red-node-serialport",
-      require("node:path").dirname(require.resolve("node-red-node-serialport/package.json")),
-    );
+    linkPackage(userDir, "node-red-node-serialport", dirname(require.resolve("node-red-node-serialport/package.json")));
   const flow = kind === "peer" ? peerFlow(boards, port) : hubFlow({ ports: usb.ports, ...own, ...hub });
   const red = await startNodeRed({ flow, userDir, nodeArgs, withPackage: kind !== "peer" });
   const ready = () => red.output.items.filter((line) => /speaks rhizo|serial port .* opened/.test(line)).length;

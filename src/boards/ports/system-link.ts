@@ -1,6 +1,8 @@
 import { readSync, writeSync } from "node:fs";
 import { codeOf, Failure, messageOf } from "../../model/failure";
+import { monotonic } from "../../model/time";
 import { holderOf } from "./holders";
+import { inItsOwnTurn } from "./one-by-one";
 import type { LinkListener, SerialLink } from "./port";
 
 /** The part of serialport's open binding that is used here. Windows has no `poller`. */
@@ -14,6 +16,13 @@ interface Binding {
   close(): Promise<void>;
 }
 
+const NEWLINE = 10;
+/** Closer than any two lines at 9600 baud. */
+const FLOOD_MS = 6;
+const REST_MS = 20;
+/** More than 9600 baud brings in a rest. */
+const FLOOD_BYTES = 64;
+
 /** Shared by all ports: it is read and emptied in one step. */
 const chunk = Buffer.allocUnsafeSlow(16_384);
 
@@ -23,12 +32,13 @@ const chunk = Buffer.allocUnsafeSlow(16_384);
  */
 class SystemLink implements SerialLink {
   private open = true;
+  private lastLineAt = 0;
 
   constructor(
     private readonly binding: Binding,
     private readonly listener: LinkListener,
   ) {
-    if (binding.poller) binding.poller.once("readable", this.onReadable);
+    if (binding.poller) this.awaitReadable();
     else void this.readThroughBinding();
   }
 
@@ -59,8 +69,21 @@ class SystemLink implements SerialLink {
     await this.binding.close().catch(() => {});
   }
 
+  /** Whether lines end so close together that reading several at once is worth a rest. */
+  private floods(length: number): boolean {
+    if (length > FLOOD_BYTES) return true;
+    if (chunk[length - 1] !== NEWLINE) return false;
+    const before = this.lastLineAt;
+    this.lastLineAt = monotonic();
+    return this.lastLineAt - before < FLOOD_MS;
+  }
+
+  private readonly awaitReadable = (): void => {
+    if (this.open) this.binding.poller?.once("readable", this.onReadable);
+  };
+
   private readonly onReadable = (error: Error | null): void => {
-    const { fd, poller } = this.binding;
+    const { fd } = this.binding;
     if (!this.open || fd === null) return;
     let length = 0;
     try {
@@ -68,7 +91,10 @@ class SystemLink implements SerialLink {
     } catch (cause) {
       if (!error && (codeOf(cause) === "EAGAIN" || codeOf(cause) === "EINTR")) length = -1;
     }
-    if (length !== 0 && !error) poller?.once("readable", this.onReadable);
+    if (length !== 0 && !error) {
+      if (this.floods(length)) setTimeout(inItsOwnTurn, REST_MS, () => this.onReadable(null));
+      else this.awaitReadable();
+    }
     if (length > 0) this.listener.data(chunk.toString("latin1", 0, length));
     if (length === 0 || error) this.lose();
   };

@@ -1,7 +1,7 @@
 import { monotonic } from "../../model/time";
 
 /** A system call costs more than many messages, so under load they are gathered for this long. */
-const GATHER_MS = 5;
+const GATHER_MS = 3;
 
 /** Decides when gathered messages go: at the end of this turn where it is quiet or urgent, else in a few ms. */
 export class FlushTimer {
