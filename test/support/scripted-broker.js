@@ -39,7 +39,7 @@ async function startScriptedBroker(script = {}, port = undefined) {
   await once(server.listen(port, "127.0.0.1"), "listening");
   defer(() => void server.close());
   const all = (cmd) => received.items.filter((packet) => packet.cmd === cmd);
-  return { url: `mqtt://127.0.0.1:${port}`, port, received, all, script };
+  return { url: `mqtt://127.0.0.1:${port}`, port, received, all, script, server };
 }
 
 module.exports = { startScriptedBroker };

@@ -1,3 +1,4 @@
+import type { Condition } from "../../model/health";
 import type { Context, Part } from "../../model/part";
 import { differs } from "../../settings/changes";
 import { topics } from "../format/topics";
@@ -8,6 +9,9 @@ import { remoteRoutes } from "./remote/routes";
 import type { Route, Will } from "./session";
 import { type ClientSettings, sessionFields } from "./settings";
 
+/** A broker that starts together with the hub, at boot or in the same Deploy, may be this many attempts late. */
+const EXCUSED_REFUSALS = 2;
+
 export function hubWill(hubId: string): Will {
   return { topic: topics.status(hubId), payload: "offline" };
 }
@@ -16,6 +20,7 @@ export function hubWill(hubId: string): Will {
 export class HubLink extends Connection implements Part<ClientSettings> {
   readonly flows: FlowSubscriptions;
   private settings: ClientSettings | undefined;
+  private excuses = 0;
 
   constructor(
     private readonly context: Context,
@@ -27,7 +32,7 @@ export class HubLink extends Connection implements Part<ClientSettings> {
     const connects = health.counter("mqtt_connects_total", "Times that the hub has connected to its broker.");
     health.gauge("mqtt_connected", "Whether the hub is connected to its broker.", () => Number(this.connected));
     this.on("up", () => connects.value++);
-    this.on("condition", (condition) => health.report("mqtt", condition));
+    this.on("condition", (condition) => health.report("mqtt", this.excused(condition)));
   }
 
   configure(settings: ClientSettings): void {
@@ -43,6 +48,7 @@ export class HubLink extends Connection implements Part<ClientSettings> {
       id: chosen ? chosen + role : defaultClientId(this.context, role),
       idIsChosen: chosen !== "",
     });
+    this.excuses = EXCUSED_REFUSALS;
     this.open({ routes, retry, client: { ...client(""), will: hubWill(this.context.hubId) } });
     this.flows.open((lane) => ({ routes, retry, client: client(`-flows${lane}`) }));
   }
@@ -51,5 +57,13 @@ export class HubLink extends Connection implements Part<ClientSettings> {
     this.settings = undefined;
     await Promise.all([this.close(), this.flows.close()]);
     this.context.health.clear("mqtt");
+  }
+
+  private excused(condition: Condition): Condition {
+    const { level, status } = condition;
+    if (level === "busy") return condition;
+    this.excuses = status === "connection refused" ? this.excuses - 1 : -1;
+    if (this.excuses < 0) return condition;
+    return { level: "busy", status, message: "The broker is not listening yet. Trying again." };
   }
 }

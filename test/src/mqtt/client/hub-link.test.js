@@ -48,6 +48,26 @@ describe("the hub's link", () => {
     await hub.connected();
   });
 
+  it("gives a broker that starts with it two attempts before it warns, and one that was there none", async () => {
+    const hub = await startLink();
+    const warned = [];
+    hub.link.on("condition", ({ status }) => {
+      if (status === "connection refused") warned.push(hub.health.conditions.get("mqtt").level === "error");
+    });
+    await hub.configure({ brokerUrl: `127.0.0.1:${await freePort()}` });
+    await until(() => warned.length >= 3);
+    assert.deepEqual(warned.slice(0, 3), [false, false, true]);
+
+    const broker = await startScriptedBroker();
+    await hub.configure({ brokerUrl: broker.url });
+    await hub.connected();
+    warned.length = 0;
+    broker.server.close();
+    broker.all("connect")[0].peer.socket.destroy();
+    await until(() => warned.length > 0);
+    assert.equal(warned[0], true);
+  });
+
   it("passes over a bad address and a dead server to reach the next", async () => {
     const broker = await startScriptedBroker();
     const hub = await startLink({ brokerUrl: `http://nope, 127.0.0.1:${await freePort()}, ${broker.url}` });
