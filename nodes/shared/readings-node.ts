@@ -38,7 +38,7 @@ export function emitReadings(
       if (!covers(station) || !selects(settings, component)) return;
       mixed ||= latest !== undefined && latest.component.id !== component.id;
       latest = reading;
-      line.show(currentStatus);
+      line.stream(currentStatus);
       if (!thinning.passes(reading)) return;
       const message = {
         topic: `${station.id}/${component.id}`,

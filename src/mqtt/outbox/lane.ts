@@ -95,7 +95,9 @@ export class Lane<Item, Stored> {
       this.lastAck = this.tick;
       this.holding.settle(entry, delivered);
       if (!delivered) this.drain.wake();
-      if (--this.flying === 0) this.onLanded?.();
+      if (--this.flying > 0) return;
+      this.onLanded?.();
+      this.restIfIdle();
     });
     if (sent) this.flying++;
     return sent;
@@ -114,10 +116,15 @@ export class Lane<Item, Stored> {
     const due = oldest && this.tick - oldest.tick >= patience;
     if (this.tick < this.notBefore) return;
     if (due || (disk.changed && this.tick - this.lastSave >= SAVE_TICKS)) void this.write(Boolean(due));
-    else if (!oldest && !disk.changed && this.flying === 0 && disk.flying.size === 0) {
-      clearInterval(this.timer);
-      this.timer = undefined;
-    }
+    else this.restIfIdle();
+  }
+
+  /** On a quiet hub, waking up for a tick costs about as much as the reading did. */
+  private restIfIdle(): void {
+    const { entries, disk } = this.holding;
+    if (entries.first || disk.changed || this.flying > 0 || disk.flying.size > 0 || this.tick < this.notBefore) return;
+    clearInterval(this.timer);
+    this.timer = undefined;
   }
 
   private async write(withEntries: boolean): Promise<void> {

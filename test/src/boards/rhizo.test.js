@@ -61,6 +61,22 @@ describe("a rhizo sensor board", () => {
     assert.ok(count(rig, "reading") > before);
   });
 
+  it("is pinged seldom while it streams, yet a reset at any moment shows within 10 s", async () => {
+    const firmware = stockBoards.light();
+    const rig = await startVirtualBoard(firmware);
+    await rig.whenReady();
+    const pings = [];
+    firmware.onCommand = (text) => text.includes("devices") && pings.push(text);
+    await rig.clock.tickAsync(60_000);
+    assert.ok(pings.length >= 6 && pings.length <= 8, `${pings.length} pings`);
+    for (let resets = 1; resets <= 10; resets++) {
+      await rig.clock.tickAsync(resets * 900);
+      rig.board.reset();
+      await rig.clock.tickAsync(10_000);
+      assert.equal(count(rig, "reset"), resets);
+    }
+  });
+
   it("is stale within 10 s of going mute, and comes back however long that lasts", async () => {
     const rig = await startVirtualBoard(stockBoards.light());
     const station = await rig.whenReady();

@@ -8,6 +8,8 @@ import { parseValue, type Statement, seal } from "./lines";
 
 const PING_MS = 3000;
 const PING_TRIES = 4;
+/** On a board with no outputs, readings stand in for pings this long, so that any reset still shows within 10 s. */
+const PING_PUT_OFF_MS = 6000;
 /** After `checksum 1` only a board that has since reset answers this, so it leads every `set` and ping. */
 const RESET_PROBE = "?";
 
@@ -28,6 +30,7 @@ export class RhizoConversation implements Conversation {
   private finishing = false;
   private lastValueAt = 0;
   private pinger: NodeJS.Timeout | undefined;
+  private pingPutOffUntil = 0;
 
   constructor(
     private readonly exchanges: Exchanges,
@@ -97,7 +100,10 @@ export class RhizoConversation implements Conversation {
   private hear({ from, word, rest }: Statement): void {
     const sensor = word === "v" ? this.sensors.get(from) : undefined;
     const value = sensor && parseValue(rest);
-    if (sensor) this.lastValueAt = monotonic();
+    if (sensor) {
+      this.lastValueAt = monotonic();
+      if (this.lastValueAt < this.pingPutOffUntil) this.pinger?.refresh();
+    }
     if (sensor && value !== undefined) {
       this.listener.reading(sensor.id, value);
       return;
@@ -188,6 +194,7 @@ export class RhizoConversation implements Conversation {
   private schedulePing(): void {
     clearTimeout(this.pinger);
     if (this.finishing || this.exchanges.wire.signal.aborted) return;
+    if (this.outputs.length === 0) this.pingPutOffUntil = monotonic() + PING_PUT_OFF_MS;
     const lease = this.holdsLease ? this.options.lease : 0;
     this.pinger = setTimeout(() => this.tend(() => this.ping()), Math.min(PING_MS, (lease * 1000) / 3 || PING_MS));
   }
