@@ -104,12 +104,14 @@ const measures = {
     return { "plug-in": quantile(plugIns, 0.5), command: quantile(trips, 0.99), ...wire };
   },
 
-  /** All three at once: each is nearly idle. */
-  async idle({ seconds }) {
+  /** All at once: each is nearly idle. */
+  async idle({ seconds, kinds }) {
     const empty = await startNodeRed({ flow: [TAB], withPackage: false });
-    const rigs = { hub: await startRig("hub", 4), defaults: await startRig("defaults", 4) };
+    const rigs = {};
+    for (const kind of kinds) rigs[kind] = await startRig(kind, 4);
     const stream = (time) => Promise.all(Object.values(rigs).map((rig) => rig.delivers(4, time)));
-    await stream(30);
+    // V8 collects what the start left behind about half a minute later, and only once.
+    await stream(60);
     const read = () => ({
       empty: cpuOf(empty),
       ...Object.fromEntries(

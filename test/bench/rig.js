@@ -102,7 +102,7 @@ const LINES = Array.from({ length: 997 }, (_, at) => `${seal(`c:v ${400 + at}`, 
 async function pace(rate, seconds, emit) {
   const start = performance.now();
   const total = Math.round(rate * seconds);
-  for (let sent = 0; sent < total; await sleep(1)) {
+  for (let sent = 0; sent < total; await sleep(Math.max(1, 100 / rate))) {
     const due = Math.min(total, ((performance.now() - start) * rate) / 1000);
     const from = sent;
     sent = Math.max(sent, Math.floor(due));

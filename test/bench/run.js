@@ -13,12 +13,12 @@ const ROWS = [
     [`CPU a reading, ${kind} (µs)`, figure(`cpu ${kind}`)],
     [`Memory, ${kind} (MB)`, figure(`memory ${kind}`)],
     [`Highest rate, ${kind} (lines/s)`, figure(`rate ${kind}`)],
+    [`Four boards above an empty Node-RED, ${kind} (% of a core)`, figure(`idle ${kind}`)],
   ]),
   ...["hub", "defaults"].flatMap((kind) => [
     [`CPU, ${kind} / peer`, ratio(`cpu ${kind}`, "cpu peer")],
     [`Memory, ${kind} / peer`, ratio(`memory ${kind}`, "memory peer")],
     [`Highest rate, ${kind} / peer`, ratio(`rate ${kind}`, "rate peer")],
-    [`Four boards above an empty Node-RED, ${kind} (% of a core)`, figure(`idle ${kind}`)],
     [`Four boards, written to disk, ${kind} (MB/h)`, figure(`disk ${kind}`)],
   ]),
   ["Plug-in to first reading (ms)", figure("plug-in")],
