@@ -9,7 +9,7 @@ const { startMosquitto } = require("../support/mosquitto");
 const { connectClient } = require("../support/mqtt-client");
 const { startNodeRed } = require("../support/node-red");
 const { cpuOf, diskBytesOf, megabytesOf, PROBE_ARGS, probe } = require("../support/vitals");
-const { hubFlow, MOSQUITTO, pace, startRig, TAB } = require("./rig");
+const { hubFlow, MOSQUITTO, pace, startBareBroker, startRig, TAB } = require("./rig");
 
 const BOARDS = 32;
 const LOAD = BOARDS * 60;
@@ -53,14 +53,15 @@ const measures = {
     }),
 
   rate: ({ kinds }) =>
-    inTurn(kinds, async (kind) => {
-      const rig = await startRig(kind, BOARDS);
+    inTurn([...kinds, "broker"], async (kind) => {
+      const start = () => (kind === "broker" ? startBareBroker() : startRig(kind, BOARDS));
+      const rig = await start();
       await rig.delivers(LOAD, 3);
       let rate = LOAD;
       // Doubling finds the neighbourhood; a fresh process then finds the edge.
       while (await rig.delivers(rate * 2, 2)) rate *= 2;
       await cleanUp();
-      const fresh = await startRig(kind, BOARDS);
+      const fresh = await start();
       while (!(await fresh.delivers(rate, 3))) rate /= STEP;
       return { rate: await highestRate(fresh, rate) };
     }),

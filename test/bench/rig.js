@@ -74,25 +74,28 @@ function hubFlow(hub, type = "usb-sensor-in") {
   ];
 }
 
+function connectBare(port, clientId) {
+  const socket = net.connect(port, "127.0.0.1").on("error", () => {});
+  defer(() => socket.destroy());
+  socket.write(generate({ cmd: "connect", clientId, keepalive: 0 }));
+  return socket;
+}
+
 /** Counts the live readings that a subscriber gets. It only counts packets, to leave the cores to the contestant. */
 function countReadings(port) {
-  const socket = net.connect(port, "127.0.0.1");
-  defer(() => socket.destroy());
-  socket.write(generate({ cmd: "connect", clientId: "counter", keepalive: 0 }));
+  const socket = connectBare(port, "counter");
   socket.once("data", () =>
     socket.write(generate({ cmd: "subscribe", messageId: 1, subscriptions: [{ topic: "ss/d/+/co2", qos: 0 }] })),
   );
   const counter = { count: 0 };
   let rest = Buffer.alloc(0);
-  socket
-    .on("error", () => {})
-    .on("data", (chunk) => {
-      const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
-      let at = 0;
-      // Every packet here is short enough for its length to be one byte.
-      for (; at + 2 + bytes[at + 1] <= bytes.length; at += 2 + bytes[at + 1]) if (bytes[at] >> 4 === 3) counter.count++;
-      rest = bytes.subarray(at);
-    });
+  socket.on("data", (chunk) => {
+    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+    let at = 0;
+    // Every packet here is short enough for its length to be one byte.
+    for (; at + 2 + bytes[at + 1] <= bytes.length; at += 2 + bytes[at + 1]) if (bytes[at] >> 4 === 3) counter.count++;
+    rest = bytes.subarray(at);
+  });
   return counter;
 }
 
@@ -109,6 +112,16 @@ async function pace(rate, seconds, emit) {
     emit(from, sent);
   }
   return total;
+}
+
+/** Makes `stream` resolve with its count only if every line reaches the subscriber, live, within a second of its end. */
+function checked(stream, received) {
+  return async (rate, seconds) => {
+    const before = received.count;
+    const sent = await stream(rate, seconds);
+    const all = await until(() => received.count - before >= sent, "all", 1000).catch(() => false);
+    return all && sent;
+  };
 }
 
 /**
@@ -147,14 +160,23 @@ async function startRig(kind, count, { hub = {}, nodeArgs } = {}) {
       }
     });
 
-  /** Whether every line of a stream reaches the subscriber, live, within a second of its end. */
-  async function delivers(rate, seconds) {
-    const before = received.count;
-    const sent = await stream(rate, seconds);
-    const all = await until(() => received.count - before >= sent, "all", 1000).catch(() => false);
-    return all && sent;
-  }
-  return { usb, red, url, port, stream, delivers };
+  return { usb, red, url, port, stream, delivers: checked(stream, received) };
 }
 
-module.exports = { startRig, hubFlow, pace, MOSQUITTO, TAB };
+/** No Node-RED and no ports: ready-made QoS 1 packets go straight to Mosquitto. Nothing that uses it can be faster. */
+async function startBareBroker() {
+  const { port } = await startMosquitto({ config: MOSQUITTO });
+  const received = countReadings(port);
+  const socket = connectBare(port, "publisher").resume();
+  await sleep(500);
+  const packets = Array.from({ length: 60_000 }, (_, at) =>
+    generate({ cmd: "publish", topic: `ss/d/ttyACM${at % 32}/co2`, payload: "400", qos: 1, messageId: at + 1 }),
+  );
+  const stream = (rate, seconds) =>
+    pace(rate, seconds, (from, to) => {
+      socket.write(Buffer.concat(Array.from({ length: to - from }, (_, at) => packets[(from + at) % packets.length])));
+    });
+  return { delivers: checked(stream, received) };
+}
+
+module.exports = { startRig, startBareBroker, hubFlow, pace, MOSQUITTO, TAB };

@@ -21,6 +21,8 @@ const ROWS = [
     [`Highest rate, ${kind} / peer`, ratio(`rate ${kind}`, "rate peer")],
     [`Four boards, written to disk, ${kind} (MB/h)`, figure(`disk ${kind}`)],
   ]),
+  ["Highest rate, Mosquitto alone (messages/s)", figure("rate broker")],
+  ["Highest rate, Mosquitto alone / peer", ratio("rate broker", "rate peer")],
   ["Plug-in to first reading (ms)", figure("plug-in")],
   ["Plug-in / wire time", ratio("plug-in", "plug-in wire")],
   ["Command to result, p99 (ms)", figure("command")],
